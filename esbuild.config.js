@@ -1,0 +1,38 @@
+import { rm } from "node:fs/promises";
+import { build } from "esbuild";
+
+const common = {
+  bundle: true,
+  splitting: true,
+  platform: "node",
+  format: "esm",
+  target: "node20.19",
+  loader: { ".lua": "text" },
+  logLevel: "warning",
+};
+
+/** Programs carry their dependencies: an actor starts once a circle, and one file loads faster than hundreds. */
+const programs = {
+  ...common,
+  outdir: "dist/bin",
+  entryPoints: {
+    launcher: "src/cli/main.ts",
+  },
+  mainFields: ["module", "main"],
+  minifySyntax: true,
+  minifyWhitespace: true,
+  banner: {
+    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
+  },
+};
+
+/** The library shares its dependencies with the program that imports it. */
+const library = {
+  ...common,
+  outdir: "dist/lib",
+  entryPoints: { index: "src/index.ts", rhai: "src/rhai/index.ts" },
+  packages: "external",
+};
+
+await Promise.all([programs, library].map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
+await Promise.all([programs, library].map((options) => build(options)));

@@ -1,0 +1,29 @@
+import yargs from "yargs";
+import { InputError, messageOf } from "../base/errors.js";
+import { printable } from "../base/printable.js";
+import { packageVersion } from "../base/version.js";
+import { commands } from "./commands/index.js";
+import { EXIT } from "./exit-codes.js";
+import { ignoreClosedOutput, paint, tell } from "./output.js";
+
+/** The `launcher` command. A handler reports failure by throwing, or by setting `process.exitCode`. */
+export const main = async (args: string[]): Promise<void> => {
+  ignoreClosedOutput();
+  try {
+    await yargs(args)
+      .scriptName("launcher")
+      .command(commands())
+      .version(packageVersion())
+      .alias("help", "h")
+      .strict()
+      .locale("en")
+      .wrap(Math.min(process.stdout.columns ?? 100, 120))
+      .fail((message, error) => {
+        throw error && error.name !== "YError" ? error : new InputError(`${message}\nSee "launcher --help".`);
+      })
+      .parseAsync();
+  } catch (error) {
+    tell(`${paint("red", "error:", process.stderr)} ${printable(messageOf(error))}`);
+    process.exitCode = error instanceof InputError ? EXIT.usage : EXIT.failure;
+  }
+};
