@@ -1,0 +1,61 @@
+import { fromHex, isSecretKey, toHex } from "../identity/keys.js";
+import { nameKey } from "./circle-name.js";
+import type { Draft } from "./draft.js";
+import { isLoopback } from "./loopback.js";
+
+// What the schema cannot see: rules between keys, and between circles.
+
+export const checkAccess = ({ circle, gives, report, warn }: Draft): void => {
+  const { host, auth, require_signatures: signatures } = circle;
+  if (!isLoopback(host) && !auth) {
+    report(["auth"], `Sign-in can be off only on loopback, and this circle listens on ${host}.`);
+  } else if (!isLoopback(host) && !gives("members")) {
+    report(
+      ["host"],
+      `${host} can be reached from other machines. List who may enter in "members", or ["*"] for anyone.`,
+    );
+  }
+  if (!auth && gives("members"))
+    report(["members"], 'Members cannot be told apart with "auth": false. Remove one of the two.');
+  if (!signatures) return;
+  signatures.signers = [...new Set(signatures.signers)];
+  if (signatures.threshold > signatures.signers.length) {
+    const message = `Needs ${signatures.threshold} signatures, but "signers" has ${signatures.signers.length} different keys.`;
+    report(["require_signatures", "threshold"], message);
+  }
+  if (circle.actor_command) warn(["require_signatures"], 'The program in "actor_command" must enforce this itself.');
+};
+
+/** Moves a key from `secret_key_env` into `secret_key`. */
+export const resolveSecrets = ({ circle, report }: Draft, env: NodeJS.ProcessEnv): void => {
+  for (const key of ["secret_key_env", "admin_secret_env"] as const) {
+    const name = circle[key];
+    // A secret pasted in place of the name must not be repeated.
+    const shown = name && isSecretKey(name) ? "of that name" : name;
+    if (name && !env[name]) report([key], `The environment variable ${shown} is not set.`);
+  }
+  const fromEnv = circle.secret_key_env && env[circle.secret_key_env];
+  if (circle.secret_key && circle.secret_key_env) {
+    report(["secret_key_env"], 'Give either "secret_key" or "secret_key_env", not both.');
+  } else if (fromEnv && !isSecretKey(fromEnv)) {
+    report(["secret_key_env"], `${circle.secret_key_env} must hold a secp256k1 secret key of 64 hex digits.`);
+  } else {
+    const bytes = fromHex(circle.secret_key ?? fromEnv ?? "");
+    if (bytes) circle.secret_key = toHex(bytes);
+  }
+};
+
+export const checkUnique = (drafts: Draft[]): void => {
+  const check = (key: string, what: string, identify: (circle: Draft["circle"]) => unknown): void => {
+    const owners = new Map<unknown, Draft>();
+    for (const draft of drafts) {
+      const value = identify(draft.circle);
+      const owner = owners.get(value);
+      if (owner) draft.report([key], `Circle ${JSON.stringify(owner.circle.name ?? "?")} already has this ${what}.`);
+      else if (value) owners.set(value, draft);
+    }
+  };
+  check("name", "name", ({ name }) => name && nameKey(name));
+  check("port", "port", ({ port }) => port);
+  check("secret_key", "key", ({ secret_key }) => secret_key);
+};

@@ -1,0 +1,125 @@
+import { type Node, type ParseError, parseTree } from "jsonc-parser";
+import { didYouMean } from "../base/suggest.js";
+import type { Shape } from "./json-schema.js";
+import { ConfigError, keyOf, type Path, type Problem } from "./problems.js";
+import { describeSyntaxError, findTooDeep, isEscapeError, MAX_DEPTH, withPlainSpaces } from "./syntax.js";
+
+/** Config text, read leniently by the shape that it should have, which remembers where each value stood. */
+export class ConfigDocument {
+  readonly problems: Problem[] = [];
+  readonly warnings: Problem[] = [];
+  readonly value: unknown;
+  readonly #text: string;
+  readonly #offsets = new Map<string, number>();
+  readonly #pathOffsets = new Set<number>();
+  readonly #lineStarts: number[];
+
+  /** Throws if the text is not JSON, since later errors would only echo the first. */
+  constructor(
+    private readonly file: string,
+    text: string,
+    shapeFor: (isList: boolean) => Shape,
+    private readonly hasLines = true,
+  ) {
+    this.#text = withPlainSpaces(text);
+    this.#lineStarts = [0, ...Array.from(text.matchAll(/\n/g), (match) => match.index + 1)];
+    const tooDeep = findTooDeep(this.#text);
+    if (tooDeep !== undefined) throw this.#fatal(tooDeep, `Values are nested deeper than the limit of ${MAX_DEPTH}.`);
+
+    const errors: ParseError[] = [];
+    const root = parseTree(this.#text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    this.value = root && this.#read(root, shapeFor(root.type === "array"), []);
+    const error = errors.find((found) => !(isEscapeError(found) && this.#pathOffsets.has(found.offset)));
+    if (error) throw this.#fatal(error.offset, describeSyntaxError(error, this.#text));
+  }
+
+  has(path: Path): boolean {
+    return this.#offsets.has(keyOf(path));
+  }
+
+  /** A problem at `path`, or at the nearest value around it that was written. */
+  problemAt(path: Path, message: string): Problem {
+    let written = path;
+    while (written.length > 0 && !this.has(written)) written = written.slice(0, -1);
+    return this.#problem(this.#offsets.get(keyOf(written)) ?? 0, path, message);
+  }
+
+  report(path: Path, message: string): void {
+    this.problems.push(this.problemAt(path, message));
+  }
+
+  #read(node: Node, shape: Shape, path: Path): unknown {
+    if (!this.has(path)) this.#offsets.set(keyOf(path), node.offset);
+    if (node.type === "object") return this.#readObject(node, shape, path);
+    if (node.type === "array") {
+      return (node.children ?? []).map((item, index) => this.#read(item, shape.items ?? {}, [...path, index]));
+    }
+    if (shape.type === "array" && node.type === "string") return [this.#read(node, shape.items ?? {}, [...path, 0])];
+    const source = this.#text.slice(node.offset, node.offset + node.length);
+    if (shape.format === "path" && node.type === "string") {
+      this.#pathOffsets.add(node.offset);
+      return readPath(source);
+    }
+    return coerce(node.value, source, shape);
+  }
+
+  #readObject(node: Node, shape: Shape, path: Path): object {
+    const entries = new Map<string, unknown>();
+    for (const [keyNode, valueNode] of (node.children ?? []).map((property) => property.children ?? [])) {
+      if (!keyNode || !valueNode) continue;
+      const written: string = keyNode.value;
+      const known = shape.properties && Object.keys(shape.properties);
+      const key = known ? known.find((name) => looseName(name) === looseName(written)) : written;
+      const complain = (message: string): void => {
+        this.problems.push(this.#problem(keyNode.offset, [...path, written], message));
+      };
+      if (key === undefined) {
+        if (!isCommentKey(written))
+          complain(`Unknown key ${JSON.stringify(written)}.${didYouMean(written, known ?? [])}`);
+      } else if (entries.has(key)) {
+        complain(`${JSON.stringify(key)} is given twice. Remove one.`);
+      } else if (key === "__proto__") {
+        complain('"__proto__" cannot be used as a name.');
+      } else if (valueNode.type !== "null") {
+        this.#offsets.set(keyOf([...path, key]), keyNode.offset);
+        const inner = shape.properties?.[key] ?? (shape.additionalProperties || {});
+        entries.set(key, this.#read(valueNode, inner, [...path, key]));
+      }
+    }
+    return Object.fromEntries(entries);
+  }
+
+  #problem(offset: number, path: Path, message: string): Problem {
+    const problem = { file: this.file, key: keyOf(path), message };
+    if (!this.hasLines) return problem;
+    const line = this.#lineStarts.findLastIndex((start) => start <= offset);
+    return { ...problem, line: line + 1, column: offset - (this.#lineStarts[line] ?? 0) + 1 };
+  }
+
+  #fatal(offset: number, message: string): ConfigError {
+    return new ConfigError([this.#problem(offset, [], message)]);
+  }
+}
+
+/** `Script-Path` and `scriptPath` both mean `script_path`. */
+const looseName = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, "");
+
+/** The usual ways to comment in strict JSON. */
+const isCommentKey = (key: string): boolean => /^(?:\/\/|[_$]comment)/i.test(key);
+
+/** Read from the source, because JSON would take the `\n` of `scripts\new.rhai` for a line break. */
+const readPath = (source: string): string =>
+  source
+    .slice(1, -1)
+    .replace(/\\(?:u([0-9a-f]{4})|(")|[\\/])?/gi, (_, code?: string, quote?: string) =>
+      code ? String.fromCharCode(Number.parseInt(code, 16)) : (quote ?? "/"),
+    );
+
+/** Undoes the quotes that people add or leave out, where only one meaning is possible. */
+const coerce = (value: unknown, source: string, shape: Shape): unknown => {
+  if (typeof value !== "string") return shape.type === "string" && value !== null ? source : value;
+  const word = value.trim().toLowerCase();
+  if ((shape.type === "integer" || shape.type === "number") && /^-?\d+(?:\.\d+)?$/.test(word)) return Number(word);
+  if (shape.type === "boolean" && (word === "true" || word === "false")) return word === "true";
+  return shape.enum?.find((name) => looseName(name) === looseName(value)) ?? value;
+};

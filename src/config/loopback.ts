@@ -1,0 +1,3 @@
+/** Whether only this machine can reach a host name or address. */
+export const isLoopback = (host: string): boolean =>
+  /^(?:localhost|\[?::1\]?|(?:::ffff:)?127(?:\.\d{1,3}){3})$/i.test(host);

@@ -1,0 +1,95 @@
+import { InputError } from "../base/errors.js";
+
+export interface Endpoint {
+  host: string;
+  port: number;
+}
+
+export type RedisAddress = {
+  db: number;
+  username?: string;
+  password?: string;
+  /** Present for TLS. Its fields are paths of PEM files. */
+  tls?: { ca?: string; cert?: string; key?: string };
+} & (
+  | ({ kind: "tcp" } & Endpoint)
+  | { kind: "unix"; path: string }
+  | { kind: "sentinel"; sentinels: Endpoint[]; master: string; sentinelPassword?: string }
+);
+
+const URL_PARTS = /^(?<scheme>[a-z+]+):\/\/(?:(?<login>[^/]*)@)?(?<hosts>[^/?]*)(?<path>[^?]*)(?:\?(?<query>.*))?$/i;
+const FORMS = "redis://, rediss://, unix://, redis+sentinel:// or rediss+sentinel://";
+
+/** WHATWG URLs cannot hold Sentinel's list of hosts, hence our own reading. Errors never repeat the URL's secrets. */
+export const parseRedisUrl = (url: string): RedisAddress => {
+  const { scheme = "", login = "", hosts = "", path = "", query } = URL_PARTS.exec(url.trim())?.groups ?? {};
+  const form = scheme.toLowerCase();
+  if (form.includes("cluster")) {
+    throw new InputError(
+      "Redis Cluster is not supported. Spread circles over servers with redis_url, or use Sentinel.",
+    );
+  }
+  if (!/^(?:rediss?(?:\+sentinel)?|unix)$/.test(form)) throw new InputError(`A Redis URL must begin with ${FORMS}.`);
+
+  const options = parseOptions(query, form);
+  const [username = "", ...password] = login.split(":");
+  const common = {
+    username: decode(username) || undefined,
+    password: decode(password.join(":")) || options.password,
+    tls: form.startsWith("rediss") ? { ca: options.ca, cert: options.cert, key: options.key } : undefined,
+  };
+  if (form === "unix") {
+    if (!path) throw new InputError("A unix:// URL needs the socket's path, as in unix:///run/redis.sock.");
+    return { ...common, kind: "unix", path: decode(hosts + path), db: parseDb(options.db) };
+  }
+  if (!form.endsWith("+sentinel")) {
+    return { ...common, kind: "tcp", ...parseEndpoint(hosts, 6379), db: parseDb(path.slice(1) || options.db) };
+  }
+  const [, master, db] = path.split("/");
+  if (!master)
+    throw new InputError("A Sentinel URL needs the master's name, as in redis+sentinel://a:26379,b:26379/main.");
+  return {
+    ...common,
+    kind: "sentinel",
+    sentinels: hosts.split(",").map((host) => parseEndpoint(host, 26379)),
+    master: decode(master),
+    sentinelPassword: options.sentinel_password,
+    db: parseDb(db || options.db),
+  };
+};
+
+/** The URL as it may be shown. */
+export const redactRedisUrl = (url: string): string =>
+  url.replace(/(\/\/[^:/]*:)[^/]*@/, "$1***@").replace(/(password=)[^&]*/g, "$1***");
+
+export const hasRedisSecret = (url: string): boolean => /\/\/[^:/]*:[^/]*@|password=/.test(url);
+
+const parseOptions = (query: string | undefined, form: string): Partial<Record<string, string>> => {
+  const known = ["db", "password"];
+  if (form.startsWith("rediss")) known.push("ca", "cert", "key");
+  if (form.endsWith("+sentinel")) known.push("sentinel_password");
+  const options = Object.fromEntries(new URLSearchParams(query));
+  if (Object.keys(options).every((name) => known.includes(name))) return options;
+  throw new InputError(`The options that a ${form}:// URL takes after "?" are ${known.join(", ")}.`);
+};
+
+const parseEndpoint = (text: string, defaultPort: number): Endpoint => {
+  const [, bracketed, plain, digits] = /^(?:\[([\w:.%]+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
+  const host = bracketed ?? plain;
+  const port = digits === undefined ? defaultPort : Number(digits);
+  if (host && port > 0 && port <= 65_535) return { host, port };
+  throw new InputError('A Redis URL needs one host, with a port from 1 to 65535. In a password, write "/" as %2F.');
+};
+
+const parseDb = (text = "0"): number => {
+  if (/^\d{1,5}$/.test(text)) return Number(text);
+  throw new InputError("The database in a Redis URL must be a number, as in redis://localhost/1.");
+};
+
+const decode = (text: string): string => {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw new InputError('In a Redis URL, write "%" as %25.');
+  }
+};

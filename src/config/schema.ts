@@ -1,0 +1,117 @@
+import * as z from "zod";
+import * as field from "./fields.js";
+
+const MEBIBYTE = 1024 * 1024;
+export const MAX_CIRCLES = 1000;
+
+export const limitsSchema = field
+  .section({
+    operations: field
+      .count(0, Number.MAX_SAFE_INTEGER)
+      .describe("Loop rounds and calls in one job. 0 leaves only the timeout."),
+    call_depth: field.count(1, 1000).describe("Depth of function calls."),
+    nesting: field.count(8, 1000).describe("Depth of nested expressions, blocks and values."),
+    source_bytes: field.count(1, 64 * MEBIBYTE).describe("Size of a script."),
+    string_length: field.count(1, 256 * MEBIBYTE).describe("Length of a string."),
+    array_length: field.count(1, 100_000_000).describe("Items in an array or blob."),
+    map_size: field.count(1, 16_000_000).describe("Keys in a map."),
+    output_bytes: field.count(1, 256 * MEBIBYTE).describe("Text that one job prints."),
+    memory_mb: field.count(16, 65_536).describe("Memory of one script thread, in MiB."),
+    store_value_bytes: field.count(1, 64 * MEBIBYTE).describe("Size of one value in the store."),
+  })
+  .partial();
+
+const pendingJobs = field.count(1, 100_000_000);
+
+const share = {
+  quantum: field.count(1, 1_000_000).describe("The cost that a caller may spend in each round."),
+  on_full: z
+    .enum(["reject", "drop_oldest", "drop_newest", "wait"], '"reject", "drop_oldest", "drop_newest" or "wait"')
+    .describe("What happens to a new job when the queue is full."),
+  wait_timeout: field.seconds(0, 3600).describe('How long the "wait" policy waits for room, in seconds.'),
+};
+
+export const callerSchema = field
+  .section({ ...share, max_pending: pendingJobs.describe("Pending jobs of this caller.") })
+  .partial();
+
+export const queueSchema = field
+  .section({
+    ...share,
+    max_pending: pendingJobs.describe("Pending jobs of all callers together."),
+    max_pending_per_caller: pendingJobs.describe("Pending jobs of any one caller."),
+    callers: field
+      .mapOf(z.string("a caller id of 1 to 256 characters").min(1).max(256), callerSchema)
+      .describe("Settings for single callers, by caller id or public key."),
+    lease: field.seconds(0.5, 3600).describe("Seconds of silence after which an actor's jobs go to another."),
+    retry_delay: field.seconds(0).describe("Seconds before the first retry. It doubles each time."),
+    max_retry_delay: field.seconds(0).describe("The longest delay between retries, in seconds."),
+    session_ttl: field.seconds(0).describe("Seconds for which an idle session keeps its thread."),
+    retention: field.seconds(1, 365 * 24 * 3600).describe("Seconds for which ended jobs and their replies are kept."),
+    max_retained: field.count(1, 100_000_000).describe("How many ended jobs are kept."),
+  })
+  .partial();
+
+const handlersSchema = field.mapOf(
+  field.matching(
+    /^(?!(?:circle|http)$)[A-Za-z][\w-]{0,63}$/,
+    'a name of letters, digits, "_" and "-", other than "circle" and "http"',
+  ),
+  field.section({
+    spec: field.path().describe("The handler's OpenRPC document."),
+    source: field.path().describe("A Rhai file or JavaScript module with one function a method."),
+  }),
+);
+
+const signaturesSchema = field.section({
+  threshold: field.count(1, 64).describe("How many of the signers must sign each job."),
+  signers: field.listOf(field.publicKey()).describe("The public keys whose signatures count."),
+});
+
+/** The keys that circles can share through `defaults`. */
+export const defaultsSchema = field
+  .section({
+    script_path: field.path().describe("The init script, run on every start with the circle's own key as caller."),
+    host: field.matching(/^[\w.:%[\]-]{1,253}$/, "a host name or IP address").describe("The address to listen on."),
+    auth: z.boolean("true or false").describe("Whether clients must sign in. Can be off only on loopback."),
+    members: field.listOf(field.member()).describe('The public keys that may use the circle. "*" means anyone.'),
+    admin_secret_env: field.variableName().describe("The environment variable that holds the secret for job.run."),
+    allowed_origins: field.listOf(field.browserOrigin()).describe("Origins of web pages that may call the circle."),
+    tls: field
+      .section({
+        cert: field.path().describe("The certificate chain."),
+        key: field.path().describe("Its private key."),
+      })
+      .describe("PEM files with which to serve wss:// and https://."),
+    require_signatures: signaturesSchema.describe("Makes the actor refuse jobs with too few signatures."),
+    actors: field.count(0, 256).describe("Actor processes. 0 means that they run elsewhere."),
+    concurrency: field.count(1, 256).describe("Script threads in each actor."),
+    timeout: field.seconds(0.001, 24 * 3600).describe("Seconds for which a job may run, unless it sets its own."),
+    limits: limitsSchema.describe("What one script may use."),
+    queue: queueSchema.describe("Scheduling, retries and retention."),
+    env: field.mapOf(z.string("a name").min(1), z.string("text")).describe("Values that scripts see in `env`."),
+    modules: field.listOf(field.path()).describe("Folders of Rhai modules, and JavaScript files of functions."),
+    handlers: handlersSchema.describe("APIs to serve at /api/{name}."),
+    allow_http: field.listOf(field.origin()).describe("Origins that http.get and http.post may reach."),
+    redis_url: field.redisUrl().describe("Another Redis for this circle."),
+    actor_command: field.command().describe("Another actor program. It gets --circle-public-key and --redis-url."),
+  })
+  .partial();
+
+export const circleSchema = field.section({
+  name: field.circleName().describe("A unique name. The circle's key is kept under it."),
+  port: field.count(0, 65_535).describe("A unique port. 0 picks a free one."),
+  secret_key: field.secretKey().describe("Your own key for the circle.").optional(),
+  secret_key_env: field.variableName().describe("The environment variable that holds your own key.").optional(),
+  after: field.listOf(field.circleName()).describe("Circles whose init scripts must finish first.").optional(),
+  ...defaultsSchema.shape,
+  id: z.unknown().meta({ description: "Obsolete and ignored.", deprecated: true }).optional(),
+});
+
+export const listFormSchema = z.array(circleSchema).min(1).max(MAX_CIRCLES);
+
+export const objectFormSchema = field.section({
+  $schema: z.string().optional(),
+  defaults: defaultsSchema.describe("Settings for every circle that does not have its own.").optional(),
+  circles: listFormSchema,
+});

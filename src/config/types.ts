@@ -1,0 +1,47 @@
+import type { z } from "zod";
+import type { callerSchema, circleSchema, limitsSchema, queueSchema } from "./schema.js";
+
+/** One circle as it is written in `circles.json`. */
+export type CircleEntry = z.input<typeof circleSchema>;
+
+/** What `circles.json` holds. */
+export type ConfigFile =
+  CircleEntry[] | { $schema?: string; defaults?: Omit<Partial<CircleEntry>, "name" | "port">; circles: CircleEntry[] };
+
+export type LimitSettings = Required<z.output<typeof limitsSchema>>;
+export type QueueSettings = Required<z.output<typeof queueSchema>>;
+export type CallerSettings = z.output<typeof callerSchema>;
+
+/** An entry that has passed the schema, before defaults. */
+export type ParsedCircle = z.output<typeof circleSchema>;
+
+/** The keys that always have a value. */
+export type CircleDefaults = Required<
+  Pick<
+    ParsedCircle,
+    | "host"
+    | "auth"
+    | "allowed_origins"
+    | "actors"
+    | "concurrency"
+    | "timeout"
+    | "after"
+    | "env"
+    | "modules"
+    | "handlers"
+    | "allow_http"
+  >
+> & { limits: LimitSettings; queue: QueueSettings };
+
+/** A circle ready to start: defaults applied, paths absolute, public keys compressed, `after` spelled as the names are. */
+export type CircleConfig = Omit<ParsedCircle, keyof CircleDefaults | "id"> & CircleDefaults;
+
+export interface Config {
+  /** The absolute path of the file, unless the config came as a value. */
+  file?: string;
+  /** What relative paths were resolved against, and where the state folder goes. */
+  folder: string;
+  circles: CircleConfig[];
+  /** Whole sentences with their places, for the caller to show. */
+  warnings: string[];
+}
