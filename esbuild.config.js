@@ -1,4 +1,4 @@
-import { rm } from "node:fs/promises";
+import { rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 
 const common = {
@@ -36,3 +36,13 @@ const library = {
 
 await Promise.all([programs, library].map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
 await Promise.all([programs, library].map((options) => build(options)));
+
+/** The JSON Schema comes from the validator itself, so the two cannot drift apart. */
+const { outputFiles } = await build({
+  ...common,
+  splitting: false,
+  write: false,
+  entryPoints: ["src/config/json-schema.ts"],
+});
+const { configJsonSchema } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+await writeFile("dist/circles.schema.json", `${JSON.stringify(configJsonSchema(), null, 2)}\n`);

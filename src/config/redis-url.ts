@@ -60,9 +60,9 @@ export const parseRedisUrl = (url: string): RedisAddress => {
 
 /** The URL as it may be shown. */
 export const redactRedisUrl = (url: string): string =>
-  url.replace(/(\/\/[^:/]*:)[^/]*@/, "$1***@").replace(/(password=)[^&]*/g, "$1***");
+  url.replace(/(\/\/[^:/]*:).*@/, "$1***@").replace(/(password=)[^&]*/g, "$1***");
 
-export const hasRedisSecret = (url: string): boolean => /\/\/[^:/]*:[^/]*@|password=/.test(url);
+export const hasRedisSecret = (url: string): boolean => redactRedisUrl(url) !== url;
 
 const parseOptions = (query: string | undefined, form: string): Partial<Record<string, string>> => {
   const known = ["db", "password"];
