@@ -1,0 +1,35 @@
+import { type JobDocument, SignatureError } from "./job-signatures.js";
+
+const MINUTE_MS = 60_000;
+const CLOCK_SKEW_MS = 5 * MINUTE_MS;
+const FRESH_FOR_MS = 60 * MINUTE_MS;
+export const MAX_VALID_DAYS = 30;
+const MAX_VALID_MS = MAX_VALID_DAYS * 24 * 60 * MINUTE_MS;
+
+/** When a signed job stops being valid: at its `deadline`, else an hour after `created_at`. Throws unless it is valid now. */
+export const validUntil = (job: JobDocument, now: number): number => {
+  const created = timeOf(job, "created_at");
+  if (created > now + CLOCK_SKEW_MS) {
+    throw new SignatureError(`The job's created_at, ${job.created_at}, is in the future. Check the signer's clock.`);
+  }
+  if (job.deadline === undefined || job.deadline === null) {
+    if (now < created + FRESH_FOR_MS) return created + FRESH_FOR_MS;
+    throw new SignatureError(
+      `The job is stale: it was created at ${job.created_at}, and without a deadline it has expired after an hour.`,
+    );
+  }
+  const deadline = timeOf(job, "deadline");
+  if (now >= deadline) throw new SignatureError(`The job expired at ${job.deadline}.`);
+  if (deadline - created > MAX_VALID_MS) {
+    throw new SignatureError(`A signed job's deadline can be at most ${MAX_VALID_DAYS} days after its created_at.`);
+  }
+  return deadline;
+};
+
+/** A time with no zone would mean another instant on each machine. */
+const timeOf = (job: JobDocument, field: string): number => {
+  const text = job[field];
+  const time = typeof text === "string" && /T.*(?:Z|[+-]\d\d:?\d\d)$/i.test(text) ? Date.parse(text) : Number.NaN;
+  if (!Number.isNaN(time)) return time;
+  throw new SignatureError(`A signed job needs "${field}" as an ISO 8601 time with a zone, like 2030-01-31T12:00:00Z.`);
+};

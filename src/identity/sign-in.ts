@@ -1,0 +1,30 @@
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { recoverPublicKey, signAsync } from "@noble/secp256k1";
+import { fromHex, toHex } from "./keys.js";
+
+const SIGNATURE_BYTES = 65;
+const ETHEREUM_V_OFFSET = 27;
+
+/** Ethereum's personal-message signature (EIP-191): `r‖s‖v` in hex. */
+export const signMessage = async (message: string, secretKey: string): Promise<string> => {
+  const secret = fromHex(secretKey) as Uint8Array;
+  const signature = await signAsync(digestOf(message), secret, { prehash: false, format: "recovered" });
+  // noble puts the recovery byte first, and Ethereum last.
+  return toHex(Uint8Array.of(...signature.subarray(1), (signature[0] as number) + ETHEREUM_V_OFFSET));
+};
+
+/** The public key that made a personal-message signature, or nothing if it is malformed. */
+export const signerOfMessage = (message: string, signature: string): string | undefined => {
+  const bytes = fromHex(signature);
+  if (bytes?.length !== SIGNATURE_BYTES) return undefined;
+  const v = bytes[SIGNATURE_BYTES - 1] as number;
+  const recovered = Uint8Array.of(v < ETHEREUM_V_OFFSET ? v : v - ETHEREUM_V_OFFSET, ...bytes.subarray(0, -1));
+  try {
+    return toHex(recoverPublicKey(recovered, digestOf(message), { prehash: false }));
+  } catch {
+    return undefined;
+  }
+};
+
+const digestOf = (message: string): Uint8Array =>
+  keccak_256(Buffer.from(`\x19Ethereum Signed Message:\n${Buffer.byteLength(message)}${message}`));

@@ -1,0 +1,66 @@
+import { RPC_CODE, RpcError } from "./errors.js";
+import { errorResponse, isId, isRecord, type RpcParams, type RpcRequest, type RpcResponse } from "./message.js";
+
+export const MAX_BATCH_LENGTH = 1000;
+const MAX_NESTING = 256;
+
+/** Runs one call. An `RpcError` that it throws is the answer; any other error stays hidden from the caller. */
+export type Invoke = (method: string, params: RpcParams | undefined) => unknown;
+
+export type Answer = RpcResponse | RpcResponse[] | undefined;
+
+/** JSON-RPC 2.0 for one message. It never rejects, and gives nothing if the message holds only notifications. */
+export const answerMessage = async (text: string, invoke: Invoke): Promise<Answer> => {
+  let message: unknown;
+  try {
+    message = JSON.parse(text);
+  } catch {
+    return errorResponse(null, { code: RPC_CODE.parseError, message: "Parse error" });
+  }
+  if (!Array.isArray(message)) return await answerRequest(message, invoke);
+  if (message.length === 0) return invalidRequest(message, "A batch needs at least one request.");
+  if (message.length > MAX_BATCH_LENGTH) {
+    return invalidRequest(message, `A batch can hold at most ${MAX_BATCH_LENGTH} requests.`);
+  }
+  const responses = await Promise.all(message.map((request) => answerRequest(request, invoke)));
+  const wanted = responses.filter((response) => response !== undefined);
+  return wanted.length > 0 ? wanted : undefined;
+};
+
+const answerRequest = async (request: unknown, invoke: Invoke): Promise<RpcResponse | undefined> => {
+  const flaw = flawOf(request);
+  if (flaw) return invalidRequest(request, flaw);
+  const { id, method, params } = request as RpcRequest;
+  try {
+    const result = await invoke(method, params ?? undefined);
+    return id === undefined ? undefined : { jsonrpc: "2.0", id, result: result ?? null };
+  } catch (error) {
+    if (id === undefined) return undefined;
+    if (error instanceof RpcError) return errorResponse(id, error.toJSON());
+    return errorResponse(id, { code: RPC_CODE.internalError, message: "Internal error" });
+  }
+};
+
+/** `"params": null` passes as no params, because common clients send it. */
+const flawOf = (request: unknown): string | undefined => {
+  if (!isRecord(request)) return "A request must be an object.";
+  const { jsonrpc, method, id, params } = request;
+  if (jsonrpc !== "2.0") return '"jsonrpc" must be "2.0".';
+  if (typeof method !== "string") return '"method" must be a string.';
+  if (id !== undefined && !isId(id)) return '"id" must be a string, a number or null.';
+  if (params !== undefined && typeof params !== "object") return '"params" must be an object or an array.';
+  if (nestsDeeperThan(MAX_NESTING, params)) return `"params" can nest at most ${MAX_NESTING} levels deep.`;
+  return undefined;
+};
+
+const nestsDeeperThan = (levels: number, value: unknown): boolean =>
+  typeof value === "object" &&
+  value !== null &&
+  (levels === 0 || Object.values(value).some((item) => nestsDeeperThan(levels - 1, item)));
+
+const invalidRequest = (request: unknown, reason: string): RpcResponse =>
+  errorResponse(isRecord(request) && isId(request.id) ? request.id : null, {
+    code: RPC_CODE.invalidRequest,
+    message: "Invalid Request",
+    data: reason,
+  });

@@ -1,0 +1,22 @@
+import type { ErrorObject } from "./errors.js";
+
+export type RpcId = string | number | null;
+export type RpcParams = Record<string, unknown> | unknown[];
+
+export interface RpcRequest {
+  jsonrpc: "2.0";
+  method: string;
+  params?: RpcParams;
+  /** Absent in a notification. */
+  id?: RpcId;
+}
+
+export type RpcResponse = { jsonrpc: "2.0"; id: RpcId } & ({ result: unknown } | { error: ErrorObject });
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+export const isId = (value: unknown): value is RpcId =>
+  value === null || typeof value === "string" || Number.isFinite(value);
+
+export const errorResponse = (id: RpcId, error: ErrorObject): RpcResponse => ({ jsonrpc: "2.0", id, error });
