@@ -1,0 +1,77 @@
+import { once } from "node:events";
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { Child } from "./process/child.js";
+import type { Reaper } from "./process/reaper.js";
+import { type Run, Supervisor } from "./process/supervisor.js";
+import type { StateFolder } from "./state/folder.js";
+import { connectIfListening } from "./state/sockets.js";
+import { latch, within } from "./waiting.js";
+
+const SOCKET = "redis.sock";
+const PREDECESSOR_WAIT_MS = 10_000;
+
+export interface PrivateRedisOptions {
+  program: string;
+  state: StateFolder;
+  /** Writes to disk before every reply, in place of once a second. */
+  durable: boolean;
+  reaper: Reaper;
+  logger: Logger;
+  onChange: () => void;
+}
+
+export const privateRedisUrl = (state: StateFolder): string =>
+  `unix://${join(state.shortPath, SOCKET).split("/").map(encodeURIComponent).join("/")}`;
+
+/** Starts the launcher's own Redis, on a Unix socket in the state folder, and keeps it running. */
+export const supervisePrivateRedis = async (options: PrivateRedisOptions): Promise<Supervisor> => {
+  await endPredecessor(join(options.state.shortPath, SOCKET));
+  return new Supervisor({ ...options, name: "Redis", start: () => startRedis(options) });
+};
+
+/** The Redis of a launcher that was killed a moment ago may still be writing the files that ours is about to read. */
+const endPredecessor = async (path: string): Promise<void> => {
+  const socket = await connectIfListening(path);
+  if (!socket) return;
+  socket.resume().write("SHUTDOWN\r\n");
+  const hasEnded = await within(
+    once(socket, "close").catch(() => true),
+    PREDECESSOR_WAIT_MS,
+  );
+  socket.destroy();
+  if (!hasEnded) throw new Error(`The Redis of an earlier launch still listens on ${path}, and does not stop.`);
+};
+
+const startRedis = ({ program, state, durable, reaper, logger }: PrivateRedisOptions): Run => {
+  const cwd = join(state.path, "redis");
+  mkdirSync(cwd, { recursive: true, mode: 0o700 });
+  const settings = {
+    port: "0",
+    // Relative, so that the length of the state folder's path does not matter.
+    unixsocket: join("..", SOCKET),
+    unixsocketperm: "600",
+    save: "",
+    appendonly: "yes",
+    appendfsync: durable ? "always" : "everysec",
+  };
+  const ready = latch();
+  let lastError: string | undefined;
+  const child = new Child({
+    command: [program, ...Object.entries(settings).flatMap(([name, value]) => [`--${name}`, value])],
+    cwd,
+    // Redis refuses to start under a locale that is not installed.
+    env: { PATH: process.env.PATH, LC_ALL: "C" },
+    reaper,
+    onLine: (line) => {
+      const [, mark, text = line] = /^\d+:\w \d+ \w+ \d+ [\d:.]+ (\S) (.*)/.exec(line) ?? [];
+      logger.trace(text);
+      if (mark === "#" || mark === undefined) lastError = text;
+      if (!/ready to accept connections/i.test(text)) return;
+      lastError = undefined;
+      ready.open();
+    },
+  });
+  return { child, ready: ready.promise, askToStop: () => child.signal("SIGTERM"), lastError: () => lastError };
+};

@@ -1,0 +1,44 @@
+import { lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
+import { crc32 } from "node:zlib";
+
+export const CONTROL_SOCKET = "control.sock";
+export const LOG_FILE = join("logs", "launcher.log");
+
+/** Where the state of a config (a file, or the folder of a `circles.json`) is kept, unless the user chose a folder. */
+export const stateDirOf = (config: string, chosen?: string): string => {
+  if (chosen) return resolve(chosen);
+  const isFolder = statSync(config, { throwIfNoEntry: false })?.isDirectory();
+  return resolve(isFolder ? config : dirname(config), ".circles");
+};
+
+/** An ephemeral launcher's temporary folder is named after the state folder it stands in for, so commands find it. */
+export const ephemeralPrefix = (stateDir: string): string =>
+  join(tmpdir(), `circles-${crc32(canonical(stateDir)).toString(16)}-`);
+
+export const ephemeralDirs = (stateDir: string): string[] => {
+  const prefix = basename(ephemeralPrefix(stateDir));
+  return listFolder(tmpdir())
+    .filter((name) => name.startsWith(prefix))
+    .map((name) => join(tmpdir(), name))
+    .filter((path) => lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.());
+};
+
+/** The names in a folder, or none if it cannot be read. */
+export const listFolder = (path: string): string[] => {
+  try {
+    return readdirSync(path);
+  } catch {
+    return [];
+  }
+};
+
+/** The real path of something that may not exist. */
+const canonical = (path: string): string => {
+  try {
+    return realpathSync(path);
+  } catch {
+    return join(canonical(dirname(path)), basename(path));
+  }
+};
