@@ -1,0 +1,46 @@
+import type { Socket } from "node:net";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { RpcCaller } from "../../rpc/caller.js";
+import type { RpcParams } from "../../rpc/message.js";
+import { CONTROL_SOCKET } from "../state/location.js";
+import { connectIfListening } from "../state/sockets.js";
+
+export class LauncherGoneError extends Error {
+  override readonly name = "LauncherGoneError";
+  override readonly message = "The launcher has stopped.";
+}
+
+/** A connection to a running launcher's control socket. Close it, or it keeps the process alive. */
+export class ControlClient {
+  readonly closed: Promise<void>;
+  readonly #socket: Socket;
+  readonly #caller: RpcCaller;
+
+  /** Gives nothing if no launcher is running on that state folder. */
+  static async connect(stateDir: string): Promise<ControlClient | undefined> {
+    const socket = await connectIfListening(join(stateDir, CONTROL_SOCKET));
+    return socket && new ControlClient(stateDir, socket);
+  }
+
+  private constructor(
+    readonly stateDir: string,
+    socket: Socket,
+  ) {
+    this.#socket = socket;
+    this.#caller = new RpcCaller((text) => socket.write(`${text}\n`));
+    createInterface({ input: socket })
+      .on("line", (line) => this.#caller.receive(line))
+      .on("error", () => {});
+    this.closed = new Promise((resolve) => socket.once("close", () => resolve()));
+    this.closed.then(() => this.#caller.close(new LauncherGoneError()));
+  }
+
+  call<Result = unknown>(method: string, params?: RpcParams): Promise<Result> {
+    return this.#caller.call<Result>(method, params);
+  }
+
+  close(): void {
+    this.#socket.destroy();
+  }
+}
