@@ -1,0 +1,119 @@
+import { basename } from "node:path";
+import { isRecord } from "../../base/data/data-text.js";
+import { readKeyword, readPattern } from "./keywords.js";
+import { isRemote, MAX_REFERENCE_CHAIN, type References } from "./references.js";
+import { nameOf, referenceTo, unusedName } from "./schemas.js";
+import type { Spot } from "./spot.js";
+import type { Schema, Schemas } from "./types.js";
+
+const HOLDS_ONE = ["not", "if", "then", "else", "contains", "propertyNames", "items"];
+const HOLDS_ONE_OR_FALSE = ["additionalProperties", "additionalItems"];
+const HOLDS_LIST = ["allOf", "anyOf", "oneOf"];
+const HOLDS_MAP = ["properties", "patternProperties", "dependencies"];
+/** Those that apply to the value itself and not to a part of it. */
+const SAME_VALUE = ["not", "if", "then", "else", ...HOLDS_LIST];
+
+/** Reads a document's schemas. Whatever a `$ref` points to, in any file, becomes one of the named schemas. */
+export class SchemaReader {
+  readonly #named = new Map<string, { spot: Spot; root: Spot }>();
+  readonly #names = new Map<string, string>();
+
+  constructor(
+    private readonly references: References,
+    declared: Spot,
+  ) {
+    for (const [name, spot] of declared.entries()) this.#name(spot, name, spot);
+  }
+
+  read(spot: Spot, root: Spot = spot): Schema {
+    if (typeof spot.value === "boolean") return spot.value ? {} : { not: {} };
+    if (!isRecord(spot.value)) return spot.error('A schema must be an object, such as {"type": "string"}.') ?? {};
+    const entries = spot.entries().map(([keyword, child]) => [keyword, this.#readKeyword(keyword, child, root)]);
+    return withOlderForms(Object.fromEntries(entries.filter(([, value]) => value !== undefined)), spot);
+  }
+
+  /** The named schemas. Reading one may name more, which the loop then reaches too. */
+  finish(): Schemas {
+    const schemas = new Map<string, Schema>();
+    for (const [name, { spot, root }] of this.#named) schemas.set(name, this.read(spot, root));
+    const endless = findEndless(schemas);
+    if (endless !== undefined) {
+      const message = `This schema is defined by itself, or by a chain of over ${MAX_REFERENCE_CHAIN} others.`;
+      this.#named.get(endless)?.spot.error(message);
+    }
+    return Object.fromEntries(schemas);
+  }
+
+  #readKeyword(keyword: string, spot: Spot, root: Spot): unknown {
+    const read = (child: Spot): Schema => this.read(child, root);
+    if (keyword === "$ref") return this.#refer(spot, root);
+    if (spot.isAbsent) return readKeyword(keyword, spot);
+    if (HOLDS_LIST.includes(keyword) || (keyword === "items" && Array.isArray(spot.value))) {
+      return spot.items().length > 0 ? spot.items().map(read) : spot.warn("This empty list is ignored.");
+    }
+    if (HOLDS_ONE.includes(keyword)) return read(spot);
+    if (HOLDS_ONE_OR_FALSE.includes(keyword)) return spot.value !== false && read(spot);
+    if (!HOLDS_MAP.includes(keyword)) return readKeyword(keyword, spot);
+    return Object.fromEntries(
+      spot.entries().map(([name, child]) => {
+        if (keyword === "patternProperties") readPattern(name, child);
+        const listsNames = keyword === "dependencies" && Array.isArray(child.value);
+        return [name, listsNames ? { required: readKeyword("required", child) } : read(child)];
+      }),
+    );
+  }
+
+  #refer(reference: Spot, root: Spot): string | undefined {
+    if (typeof reference.value === "string" && isRemote(reference.value)) {
+      return reference.warn("Remote references are not fetched, so any value passes here.");
+    }
+    const target = this.references.target(reference, root);
+    if (!target) return undefined;
+    // A content descriptor where its schema was meant.
+    const wrapsSchema = !target.at("name").isAbsent && isRecord(target.at("schema").value);
+    if (wrapsSchema) reference.warn("This names a content descriptor. Its schema is used.");
+    const spot = wrapsSchema ? target.at("schema") : target;
+    const label = target.path.findLast((step) => step !== "schema") ?? basename(spot.source.file ?? "").split(".")[0];
+    return referenceTo(this.#name(spot, String(label), spot.id.startsWith(root.id.slice(0, -1)) ? root : spot));
+  }
+
+  #name(spot: Spot, label: string, root: Spot): string {
+    const name = this.#names.get(spot.id) ?? unusedName(label, this.#named);
+    if (!this.#named.has(name)) this.#named.set(name, { spot, root });
+    this.#names.set(spot.id, name);
+    return name;
+  }
+}
+
+/** Carries over what OpenAPI and older drafts say in their own ways. */
+const withOlderForms = (schema: Schema, spot: Spot): Schema => {
+  if (!spot.at("example").isAbsent) schema.examples ??= [spot.at("example").value];
+  if (spot.at("nullable").value === true && schema.type) schema.type = [...new Set([schema.type, "null"].flat())];
+  for (const name of Object.keys(schema.properties ?? {})) {
+    const flag = spot.at("properties").at(name).at("required");
+    if (flag.value !== true) continue;
+    flag.warn(`This belongs in the object's own list: "required": [${JSON.stringify(name)}].`);
+    schema.required = [...new Set([...(schema.required ?? []), name])];
+  }
+  return schema;
+};
+
+/** A tree may hold trees, but a schema that leads back to itself on the same value could never be checked. */
+const findEndless = (schemas: Map<string, Schema>): string | undefined => {
+  const heights = new Map<string, number>();
+  const heightOf = (name: string, depth: number): number => {
+    if (heights.has(name) || depth > MAX_REFERENCE_CHAIN) return heights.get(name) ?? Infinity;
+    heights.set(name, Infinity);
+    const below = namesOnSameValue(schemas.get(name) ?? {}).map((next) => heightOf(next, depth + 1));
+    const height = 1 + below.reduce((a, b) => Math.max(a, b), 0);
+    heights.set(name, height);
+    return height;
+  };
+  return [...schemas.keys()].find((name) => heightOf(name, 0) > MAX_REFERENCE_CHAIN);
+};
+
+const namesOnSameValue = (schema: Schema): string[] => [
+  ...(schema.$ref ? [nameOf(schema.$ref)] : []),
+  ...SAME_VALUE.flatMap((keyword) => (schema[keyword] ?? []) as Schema[]).flatMap(namesOnSameValue),
+  ...Object.values((schema.dependencies ?? {}) as Schemas).flatMap(namesOnSameValue),
+];

@@ -1,0 +1,104 @@
+import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
+import { fullFormats } from "ajv-formats/dist/formats.js";
+import { describePath, isRecord } from "../../base/data/data-text.js";
+import { didYouMean } from "../../base/suggest.js";
+import type { RpcParams } from "../message.js";
+import { invalidParams, nameParams } from "../params.js";
+import { flatten, referenceTo, toRegExp } from "./schemas.js";
+import type { ApiDocument, ApiMethod, Schema } from "./types.js";
+
+/** Formats whose checks take linear time. Others only document. */
+const FORMATS = ["date", "time", "date-time", "duration", "email", "uri", "uuid", "ipv4", "ipv6", "int32"] as const;
+
+/** Checks calls against a document. A schema is compiled at its first use. */
+export class ApiValidator {
+  readonly #ajv = new Ajv({
+    strict: false,
+    meta: false,
+    validateSchema: false,
+    logger: false,
+    verbose: true,
+    useDefaults: true,
+    ownProperties: true,
+    inlineRefs: false,
+    formats: Object.fromEntries(FORMATS.map((name) => [name, fullFormats[name]])),
+    code: { regExp: Object.assign((pattern: string) => toRegExp(pattern), { code: "toRegExp" }) },
+  });
+
+  constructor(private readonly document: ApiDocument) {
+    // Ajv's own check compares every pair of items.
+    this.#ajv.removeKeyword("uniqueItems").addKeyword({
+      keyword: "uniqueItems",
+      type: "array",
+      errors: false,
+      error: { message: "must not hold an item twice" },
+      validate: (on: boolean, items: unknown[]) => !on || new Set(items.map(fingerprint)).size === items.length,
+    });
+    for (const [name, schema] of Object.entries(document.components.schemas)) {
+      this.#ajv.addSchema(withPlainReferences(schema), name);
+    }
+  }
+
+  /** A call's params by name, with their defaults. Throws the `RpcError` for invalid params. */
+  readParams(method: ApiMethod, params: RpcParams | undefined): Record<string, unknown> {
+    const given = nameParams(
+      method.params.map(({ name }) => name),
+      params,
+    );
+    const entries = method.params.flatMap(({ name, required, schema }) => {
+      const value = Object.hasOwn(given, name) ? given[name] : undefined;
+      const problem = value === undefined ? `${name}: is required` : this.problemWith(value, schema, name);
+      if (problem === undefined) return [[name, value]];
+      // Null stands for an optional param that is left out, since a list of params can have no gaps.
+      if (required || (value !== undefined && value !== null)) throw invalidParams(problem);
+      const fallback = flatten(schema, this.document.components.schemas).default;
+      return fallback === undefined ? [] : [[name, structuredClone(fallback)]];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** Why a value does not fit, such as `event.start: must be string`. Defaults of properties are filled in. */
+  problemWith(value: unknown, schema: Schema, name: string): string | undefined {
+    const validate = this.#compile(schema);
+    if (validate(value)) return undefined;
+    const error = validate.errors?.at(-1);
+    return error ? describeError(error, name) : `${name}: is not valid`;
+  }
+
+  readonly #compiled = new Map<Schema, ValidateFunction>();
+
+  #compile(schema: Schema): ValidateFunction {
+    const validate = this.#compiled.get(schema) ?? this.#ajv.compile(withPlainReferences(schema));
+    this.#compiled.set(schema, validate);
+    return validate;
+  }
+}
+
+/** Ajv knows each named schema by its bare name. */
+const withPlainReferences = (schema: Schema): Schema =>
+  JSON.parse(JSON.stringify(schema).replaceAll(`"$ref":"${referenceTo("")}`, '"$ref":"'));
+
+const fingerprint = (value: unknown): string =>
+  JSON.stringify(value, (_, part) =>
+    isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part,
+  );
+
+const describeError = ({ instancePath, keyword, params, message, parentSchema }: ErrorObject, name: string): string => {
+  const steps = instancePath.split("/").slice(1);
+  const at = (...more: string[]): string =>
+    describePath([name, ...steps.map((step) => (/^\d+$/.test(step) ? Number(step) : step)), ...more]).slice(0, 200);
+  switch (keyword) {
+    case "required":
+      return `${at(params.missingProperty)}: is required`;
+    case "additionalProperties": {
+      const hint = didYouMean(params.additionalProperty, Object.keys(parentSchema?.properties ?? {}));
+      return `${at(params.additionalProperty)}: is not a known property.${hint}`;
+    }
+    case "enum":
+      return `${at()}: must be one of ${JSON.stringify(params.allowedValues).slice(1, -1)}`;
+    case "const":
+      return `${at()}: must be ${JSON.stringify(params.allowedValue)}`;
+    default:
+      return `${at()}: ${message}`;
+  }
+};
