@@ -1,0 +1,44 @@
+// How the launcher starts our actor, and what the two say to each other over Node's IPC channel.
+// The actor exits when that channel closes, and leaves SIGINT and SIGHUP to the launcher. SIGTERM is a `drain`.
+
+import { packagePath } from "../base/package-path.js";
+import type { CircleConfig } from "../config/types.js";
+
+/** Read in place of `--redis-url`, so that a password stays out of the process list. */
+export const REDIS_URL_VARIABLE = "CIRCLES_REDIS_URL";
+
+/** What an actor needs to know of its circle. It holds no key. */
+export type ActorSettings = Pick<
+  CircleConfig,
+  "concurrency" | "timeout" | "limits" | "queue" | "env" | "modules" | "handlers" | "allow_http" | "require_signatures"
+> & { name?: string };
+
+export type LogLevel = "debug" | "info" | "warn" | "error";
+
+export type LauncherMessage =
+  /** Must come first. `actorId` is new for each process, and is what `Jobs.releaseActor` takes after its death. */
+  | { type: "start"; actorId: string; settings: ActorSettings; level: LogLevel }
+  /** Take no more jobs, finish those that are running, and exit with 0. */
+  | { type: "drain" };
+
+export type ActorMessage =
+  /** It is taking jobs. */
+  | { type: "ready" }
+  | { type: "log"; level: LogLevel; message: string; job_id?: string }
+  /** A line that a script printed. */
+  | { type: "print"; job_id: string; line: string }
+  /** The answer to `drain`: how many jobs it is waiting for. */
+  | { type: "draining"; running: number }
+  /** Why it is about to exit with an error. */
+  | { type: "fatal"; message: string };
+
+/** The arguments for `process.execPath`, and what to add to the environment. Spawn it with an IPC channel. */
+export const actorInvocation = (publicKey: string, redisUrl: string): { args: string[]; env: NodeJS.ProcessEnv } => ({
+  args: [packagePath("bin/actor.js"), "--circle-public-key", publicKey, "--supervised"],
+  env: { [REDIS_URL_VARIABLE]: redisUrl },
+});
+
+export const actorSettings = (circle: CircleConfig): ActorSettings => {
+  const { name, concurrency, timeout, limits, queue, env, modules, handlers, allow_http, require_signatures } = circle;
+  return { name, concurrency, timeout, limits, queue, env, modules, handlers, allow_http, require_signatures };
+};

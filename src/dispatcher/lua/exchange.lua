@@ -1,0 +1,68 @@
+-- An actor's whole conversation with the queue: it renews its lease, reports results, gives back what it no longer
+-- lists as held, and claims more. Sending it twice is safe: jobs claimed by a call whose reply was lost are not listed.
+-- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare, hurry, leaving }
+-- reply:   { jobs, lost, again, timer_ms, settings, configured }
+
+local circle, actor = Circle.of(request.worker_id), request.actor
+local key = held_key(circle, actor)
+-- This call will see to its own circle's work, so nobody needs waking until the end.
+circle.preserve, circle.listening = request.preserve, true
+
+if call('ZADD', circle.actors_key, digits(NOW + circle.settings.lease * SECOND), actor) == 1 then
+  call('HSET', 'hero:actor_info:' .. circle.id, actor, request.info)
+end
+
+for _, outcome in ipairs(request.outcomes) do
+  local job = Leases.job_of(outcome.id, outcome.token)
+  if job then Results.apply(job, outcome) end
+end
+
+for _, progress in ipairs(request.logs) do
+  local job = Job.load(progress.id)
+  if job and job.token == progress.token then Job.set(job, 'logs', progress.logs) end
+end
+
+if request.leaving then
+  Leases.revoke(circle, actor, false)
+  return commit({})
+end
+
+local again = Inbox.sort(circle)
+Inbox.obey_stops(circle)
+Upkeep.run(circle)
+circle.listening = true
+
+local held, lost, held_count = to_map(call('HGETALL', key)), {}, 0
+for id, token in pairs(request.holding) do
+  if held[id] == token then held_count = held_count + 1 else table.insert(lost, id) end
+end
+for id, token in pairs(held) do
+  if request.holding[id] ~= token then
+    local job = Leases.job_of(id, token)
+    if job then Leases.hand_back(job) else later('HDEL', key, id) end
+  end
+end
+
+-- A fair choice needs the whole inbox sorted first, unless the actor has waited too long for that.
+local claimed = {}
+if request.hurry or not again then
+  local cut_short
+  claimed, cut_short = Claims.take(circle, actor, request.room, request.spare, held_count)
+  again = again or cut_short
+end
+
+if circle.has_new_work and call('ZCARD', circle.actors_key) > 1 and Lanes.has_jobs(circle) then
+  circle.listening = nil
+  Circle.wake(circle)
+end
+
+local next_timer = call('ZRANGE', circle.timers_key, 0, 0, 'WITHSCORES')[2]
+local settings = circle.settings
+return commit({
+  jobs = claimed,
+  lost = lost,
+  again = again,
+  timer_ms = next_timer and math.max(math.ceil((next_timer - NOW) / 1000), 0),
+  configured = circle.configured,
+  settings = { timeout = settings.timeout, lease = settings.lease, session_ttl = settings.session_ttl },
+})

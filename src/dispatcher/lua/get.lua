@@ -1,0 +1,4 @@
+-- request: { id }
+-- reply:   { job? }
+
+return commit({ job = Upkeep.current(request.id) })

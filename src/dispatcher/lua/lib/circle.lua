@@ -1,0 +1,105 @@
+-- A circle's keys, settings and counters, read once a call. DEFAULTS comes from scripts.ts.
+
+local Circle = {}
+local circles = {}
+
+-- Names may hold any character, so the first one's length says where it ends.
+local function join(first, second)
+  return #first .. ':' .. first .. ':' .. second
+end
+
+local function split(joined)
+  local length, start = string.match(joined, '^(%d+):()')
+  return string.sub(joined, start, start + length - 1), string.sub(joined, start + length + 1)
+end
+
+function Circle.of(id)
+  if circles[id] then return circles[id] end
+  local state_key = 'hero:state:' .. id
+  local state = redis.call('HMGET', state_key, 'settings', 'ticket', 'pending')
+  local circle = {
+    id = id,
+    state_key = state_key,
+    inbox_key = 'hero:work_queue:' .. id,
+    mirror_key = 'hero:work_mirror:' .. id,
+    actors_key = 'hero:actors:' .. id,
+    timers_key = 'hero:timers:' .. id,
+    index_key = 'hero:index:' .. id,
+    ended_key = 'hero:ended:' .. id,
+    configured = state[1] ~= false,
+    settings = cjson.decode(state[1] or DEFAULTS),
+    ticket = tonumber(state[2]) or 0,
+    pending = tonumber(state[3]) or 0,
+    callers = {},
+    counts = {},
+  }
+  circle.saved_ticket, circle.saved_pending = circle.ticket, circle.pending
+  circles[id] = circle
+  return circle
+end
+
+function Circle.caller(circle, name)
+  local caller = circle.callers[name]
+  if caller then return caller end
+  local suffix = join(circle.id, name)
+  caller = {
+    name = name,
+    circle = circle,
+    suffix = suffix,
+    pending_key = 'hero:pending:' .. suffix,
+    index_key = 'hero:caller_index:' .. suffix,
+  }
+  circle.callers[name] = caller
+  return caller
+end
+
+-- The caller's own value of a setting, or else the circle's.
+function Circle.setting(caller, name, circle_name)
+  local settings = caller.circle.settings
+  if not caller.settings then
+    local own = settings.has_callers and call('HGET', 'hero:caller_settings:' .. caller.circle.id, caller.name)
+    caller.settings = own and cjson.decode(own) or {}
+  end
+  return caller.settings[name] or settings[circle_name or name]
+end
+
+-- The time, made unique and rising within the circle. Tickets order the queue and fence leases.
+function Circle.next_ticket(circle)
+  circle.ticket = math.max(circle.ticket + 1, NOW)
+  return digits(circle.ticket)
+end
+
+function Circle.count(circle, name, amount)
+  circle.counts[name] = (circle.counts[name] or 0) + (amount or 1)
+end
+
+function Circle.has_actors(circle)
+  if circle.has_actors == nil then circle.has_actors = call('ZCOUNT', circle.actors_key, NOW, '+inf') > 0 end
+  return circle.has_actors
+end
+
+-- Tells idle actors to look at the queue once this script ends, and says whether any is listening.
+function Circle.wake(circle)
+  if circle.listening == nil then
+    circle.listening = Circle.has_actors(circle) and (try_call('PUBLISH', 'hero:wake:' .. circle.id, '') or 0) > 0
+  end
+  return circle.listening
+end
+
+local MAX_RANKED_CALLERS = 1000
+
+local function rank_caller(caller)
+  local key = 'hero:busiest:' .. caller.circle.id
+  local is_new = tonumber(call('ZINCRBY', key, caller.submitted, caller.name)) == caller.submitted
+  if is_new and call('ZCARD', key) > MAX_RANKED_CALLERS then call('ZPOPMIN', key) end
+end
+
+function Circle.save(circle)
+  if circle.ticket ~= circle.saved_ticket or circle.pending ~= circle.saved_pending then
+    call('HSET', circle.state_key, 'ticket', digits(circle.ticket), 'pending', circle.pending)
+  end
+  for name, amount in pairs(circle.counts) do call('HINCRBY', 'hero:stats:' .. circle.id, name, digits(amount)) end
+  for _, caller in pairs(circle.callers) do
+    if caller.submitted then rank_caller(caller) end
+  end
+end

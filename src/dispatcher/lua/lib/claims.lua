@@ -1,0 +1,50 @@
+-- Leases an actor as many jobs as it has room for.
+
+local Claims = {}
+local MAX_CLAIM_BYTES = 8 * 1024 * 1024
+local MAX_DISCARDS = 1000
+
+-- `room` is for any job, and `spare` for jobs marked concurrent. `held` is how many jobs the actor has already.
+function Claims.take(circle, actor, room, spare, held)
+  local claimed, bytes, discards, stopped = {}, 0, 0, false
+  local unfit = {}
+  local taker = {}
+
+  local function fits_spare(job)
+    return spare > 0 and (job.concurrent == 'true' or job.concurrent == '1')
+  end
+
+  function taker.wanted()
+    if stopped or bytes > MAX_CLAIM_BYTES or discards > MAX_DISCARDS then return 0 end
+    return room > 0 and room or math.min(spare, 1)
+  end
+
+  function taker.accepts(job)
+    local needs_solitude = Leases.is_suspect(job) and held + #claimed > 0
+    stopped = taker.wanted() == 0 or needs_solitude or (room == 0 and not fits_spare(job))
+    return not stopped
+  end
+
+  function taker.on_missing(caller, id, job)
+    discards = discards + 1
+    if not job then Pending.remove(caller, id) end
+  end
+
+  function taker.take(job)
+    if Job.is_late(job) or Job.is_replay(job) then
+      discards = discards + 1
+      return table.insert(unfit, job)
+    end
+    if fits_spare(job) then spare = spare - 1 else room = room - 1 end
+    Leases.grant(job, actor)
+    claimed[#claimed + 1] = job
+    bytes = bytes + #(job.script or '') + #(job.input or '')
+    stopped = Leases.is_suspect(job)
+  end
+
+  Lanes.pick(circle, taker)
+  for _, job in ipairs(unfit) do
+    if Job.is_late(job) then Ending.expire(job) else Ending.fail(job, 'InvalidJob', REPLAY_MESSAGE) end
+  end
+  return claimed, discards > MAX_DISCARDS
+end

@@ -1,0 +1,51 @@
+-- Moves ids from the protocol's lists into our own structures.
+
+local Inbox = {}
+local INBOX_BATCH = 1000
+
+local function refuse_missing(circle, id)
+  if call('EXISTS', 'hero:reply:' .. id) == 1 then return end
+  Ending.reply(id, { error = 'There is no hash at hero:job:' .. id .. '.', error_kind = 'InvalidJob' })
+  call('EXPIRE', 'hero:reply:' .. id, math.ceil(circle.settings.retention))
+  Circle.count(circle, 'failed')
+end
+
+local function take_in(circle, job)
+  Job.set(job, 'worker_id', circle.id)
+  local full = Admission.enter(job)
+  if not full then return end
+  Job.move(job, 'created')
+  Ending.fail(job, 'Dropped', 'The queue is full: the ' .. full .. ' has as many pending jobs as it may.')
+end
+
+-- An id whose job has ended or is already on its way is ignored, so pushing it twice makes one job.
+local function sort(circle, id)
+  local job = Job.load(id)
+  if not job then return refuse_missing(circle, id) end
+  if Job.has_ended(job) then return end
+  if not job.stage or job.stage == 'ended' then return take_in(circle, job) end
+  if job.worker_id ~= circle.id then return end
+  if job.stage == 'created' then return Queueing.start(job) end
+  if job.stage == 'foreign' then return Queueing.put_back(job) end
+  if job.stage == 'inbox' then Queueing.dispatch(job) end
+end
+
+-- Says whether ids may be left.
+function Inbox.sort(circle)
+  local ids = try_call('LPOP', circle.inbox_key, INBOX_BATCH)
+  if not ids then return false end
+  local sorted = {}
+  for _, id in ipairs(ids) do sorted[id] = true end
+  Foreign.notice_taken(circle, sorted)
+  for _, id in ipairs(ids) do sort(circle, id) end
+  return #ids == INBOX_BATCH
+end
+
+function Inbox.obey_stops(circle)
+  for _, id in ipairs(try_call('LPOP', 'hero:stop_queue:' .. circle.id, INBOX_BATCH) or {}) do
+    local job = Job.load(id)
+    if job and not Job.has_ended(job) and Job.circle(job) == circle then
+      Ending.fail(job, 'Cancelled', 'The job was stopped.')
+    end
+  end
+end

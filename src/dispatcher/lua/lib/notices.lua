@@ -1,0 +1,43 @@
+-- Tells waiting dispatchers how their jobs ended: one message for each dispatcher and call.
+
+local Notices = {}
+local MAX_WATCHERS_LENGTH = 512
+local MAX_NOTICE_BYTES = 65536
+local outbox = {}
+
+function Notices.is_watching(watchers, watcher)
+  return watchers and string.find(watchers, watcher, 1, true)
+end
+
+-- A watcher that does not fit still learns the outcome, by asking.
+function Notices.watch(job, watcher)
+  if Notices.is_watching(job.watchers, watcher) or #(job.watchers or '') > MAX_WATCHERS_LENGTH then return end
+  Job.set(job, 'watchers', job.watchers and job.watchers .. ' ' .. watcher or watcher)
+end
+
+function Notices.size(job)
+  return #(job.output or '') + #(job.value or '') + #(job.logs or '') + #(job.error or '')
+end
+
+function Notices.outcome(job)
+  if job.status == 'finished' then
+    return { id = job.id, output = job.output or '', value = job.value, logs = job.logs }
+  end
+  return {
+    id = job.id, error = job.error or '', error_kind = job.error_kind, logs = job.logs,
+    line = job.line, position = job.position,
+  }
+end
+
+function Notices.add(job)
+  -- Redis drops a subscriber that falls far behind, so a large outcome is only announced.
+  local notice = Notices.size(job) > MAX_NOTICE_BYTES and { id = job.id } or Notices.outcome(job)
+  for watcher in string.gmatch(job.watchers, '%S+') do
+    outbox[watcher] = outbox[watcher] or {}
+    table.insert(outbox[watcher], notice)
+  end
+end
+
+function Notices.send()
+  for watcher, notices in pairs(outbox) do try_call('PUBLISH', 'hero:notices:' .. watcher, cjson.encode(notices)) end
+end

@@ -1,0 +1,47 @@
+-- What an actor's report does to a job: it ends, it is tried again later, or it runs again after a store conflict.
+
+local Results = {}
+local NEVER_RETRIED = { InvalidJob = true, ErrorParsing = true, Expired = true, Cancelled = true }
+local LONGEST_YIELD = 0.25 * SECOND
+
+-- Between half of the delay and all of it. Redis seeds math.random alike for every call, so a digest stands in.
+local function jittered(delay, job)
+  return delay * (0.5 + tonumber(string.sub(redis.sha1hex(job.token .. job.id), 1, 4), 16) / 0x20000)
+end
+
+local function observe(circle, histogram, micros)
+  local bucket = 1
+  while BUCKET_MICROS[bucket] and micros > BUCKET_MICROS[bucket] do bucket = bucket + 1 end
+  local names = circle[histogram] or { sum = histogram .. ':sum' }
+  names[bucket] = names[bucket] or histogram .. ':' .. bucket
+  circle[histogram] = names
+  Circle.count(circle, names[bucket])
+  Circle.count(circle, names.sum, micros)
+end
+
+local function retry(job, outcome)
+  local circle = Job.circle(job)
+  local settings = circle.settings
+  local delay = math.min(settings.retry_delay * 2 ^ (Job.add(job, 'failures', 1) - 1), settings.max_retry_delay)
+  delay = jittered(delay * SECOND, job)
+  Ending.record(job, outcome)
+  Circle.count(circle, 'retried')
+  -- It joins the back of its lane when the delay is over.
+  Job.set(job, 'ticket', digits(NOW + delay))
+  Queueing.put_back(job, delay)
+end
+
+function Results.apply(job, outcome)
+  local circle = Job.circle(job)
+  local conflict = outcome.transaction and Store.commit(outcome.transaction, job)
+  if conflict then
+    Circle.count(circle, 'conflicts')
+    local pause = conflict == 'held' and math.min(1000 * 2 ^ Job.number(job, 'conflicts'), LONGEST_YIELD)
+    return Leases.hand_back(job, pause and jittered(pause, job))
+  end
+  observe(circle, 'queue_time', math.max(job.token - Job.number(job, 'ticket'), 0))
+  observe(circle, 'run_time', outcome.micros)
+  local may_retry = outcome.error and not NEVER_RETRIED[outcome.error_kind]
+  if may_retry and Job.number(job, 'failures') < Job.number(job, 'retries') then return retry(job, outcome) end
+  Ending.finish(job, outcome)
+end

@@ -1,0 +1,55 @@
+-- A call into Redis costs far more than an argument, so writes of one kind to one key are gathered into one call.
+-- Everything goes through `later` or `call`, which keeps each key's commands in order.
+
+local MAX_ARGUMENTS = 2000
+local gathered = {}
+
+local function flush(key)
+  local command = gathered[key]
+  if not command then return end
+  gathered[key] = nil
+  local reply = redis.call(unpack(command))
+  if command.on_reply then command.on_reply(reply) end
+end
+
+local function flush_all()
+  for key in pairs(gathered) do flush(key) end
+end
+
+-- Adds one or two arguments to a command that takes any number, such as ZADD or HDEL.
+local function later(name, key, first, second)
+  local command = gathered[key]
+  if not command or command[1] ~= name or command.size > MAX_ARGUMENTS then
+    flush(key)
+    command = { name, key, size = 2 }
+    gathered[key] = command
+  end
+  local size = command.size
+  command[size + 1], command[size + 2] = first, second
+  command.size = size + (second and 2 or 1)
+  return command
+end
+
+local function call(name, key, ...)
+  flush(key)
+  return redis.call(name, key, ...)
+end
+
+-- For keys that other programs write, which may hold the wrong type. Gives nil for an error.
+local function try_call(name, key, ...)
+  flush(key)
+  local reply = redis.pcall(name, key, ...)
+  if type(reply) ~= 'table' or not reply.err then return reply end
+end
+
+local function to_map(pairs_list)
+  local map = {}
+  for i = 1, #pairs_list, 2 do map[pairs_list[i]] = pairs_list[i + 1] end
+  return map
+end
+
+-- Gives nil unless the text is a JSON object or array.
+local function try_decode(text)
+  local ok, value = pcall(cjson.decode, text)
+  if ok and type(value) == 'table' then return value end
+end

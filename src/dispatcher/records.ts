@@ -1,0 +1,66 @@
+import { JobFailedError } from "./errors.js";
+import { decodeJob, parseJson } from "./job-fields.js";
+import { JOB_STATUSES, type JobRecord, type JobResult, type JobSummary, type StoredJob } from "./types.js";
+
+export const SUMMARY_FIELDS = [
+  "worker_id",
+  "caller_id",
+  "context_id",
+  "submitted_by",
+  "executor",
+  "priority",
+  "status",
+  "created_at",
+  "updated_at",
+  "attempts",
+  "error_kind",
+] as const;
+
+/** For a failure that another program's actor reported without naming its kind. */
+const UNNAMED_KIND = "ErrorRuntime";
+
+export const toSummary = (stored: StoredJob): JobSummary => ({
+  ...decodeJob(stored, true),
+  worker_id: stored.worker_id ?? stored.actor_id ?? "",
+  caller_id: stored.caller_id ?? "",
+  context_id: stored.context_id ?? "",
+  status: JOB_STATUSES.find((status) => status === stored.status) ?? "dispatched",
+  updated_at: stored.updated_at,
+  attempts: Number(stored.attempts) || 0,
+  error_kind: stored.error_kind,
+});
+
+export const toRecord = (stored: StoredJob): JobRecord => {
+  const record = { ...toSummary(stored), script: stored.script ?? "", logs: logsOf(stored) };
+  if (stored.status === "finished") return { ...record, ...valuesOf(stored) };
+  return { ...record, error: stored.error || undefined, ...placeOf(stored) };
+};
+
+/** What a caller gets for an ended job. */
+export const toResult = (outcome: StoredJob): JobResult | JobFailedError => {
+  const job_id = outcome.id as string;
+  const logs = logsOf(outcome);
+  if (outcome.error === undefined) {
+    const { output, value, value_json } = valuesOf(outcome);
+    return { job_id, output, value, value_json, logs };
+  }
+  const kind = outcome.error_kind ?? UNNAMED_KIND;
+  return new JobFailedError(outcome.error, { job_id, kind, ...placeOf(outcome), logs });
+};
+
+/** An actor that gives no `value` has only its output to show. */
+const valuesOf = ({ output = "", value: json }: StoredJob): Pick<JobResult, "output" | "value" | "value_json"> => {
+  const value = json === undefined ? undefined : parseJson(json);
+  if (value === undefined) return { output, value: output, value_json: JSON.stringify(output) };
+  return { output, value, value_json: json as string };
+};
+
+const placeOf = ({ line, position }: StoredJob): { line?: number; position?: number } => ({
+  line: Number(line) || undefined,
+  position: Number(position) || undefined,
+});
+
+const logsOf = ({ logs }: StoredJob): string[] => {
+  const lines = logs ? parseJson(logs) : [];
+  return Array.isArray(lines) ? lines.map(String) : (logs as string).split("\n");
+};

@@ -1,0 +1,49 @@
+// What an actor and its queue say to each other. Threads import this, so it must stay free of Redis.
+
+import type { StoredJob } from "./types.js";
+
+export const MAX_LISTED_KEYS = 100_000;
+
+/** A job's hash with the token of its lease. */
+export type ClaimedJob = StoredJob & { id: string; token: string };
+
+/** What a job did to the store. It commits with the job's outcome, if every digest still holds. */
+export interface TransactionRecord {
+  name: string;
+  reads: [key: string, digest: string][];
+  listings: [prefix: string, digest: string][];
+  /** No value means that the key is removed. */
+  writes: [key: string, value?: string][];
+}
+
+/** How a run went, in the form of the job's hash: `output` or `error`, and what goes with each. */
+export interface RunResult {
+  output?: string;
+  value?: string;
+  error?: string;
+  error_kind?: string;
+  line?: string;
+  position?: string;
+  logs?: string;
+  transaction?: TransactionRecord;
+  /** For a signed job, when a replay stops being possible, in epoch milliseconds. */
+  valid_until?: number;
+}
+
+export interface Outcome extends RunResult {
+  id: string;
+  token: string;
+  micros: number;
+}
+
+export type StoreRead = { name: string; context: string } & ({ keys: string[] } | { prefix: string });
+
+/** May answer only the first of the keys, when their values are large. */
+export interface StoreValues {
+  values: [digest: string, value?: string][];
+}
+
+export interface StoreListing {
+  keys: string[];
+  digest: string;
+}
