@@ -1,6 +1,17 @@
 export { InputError } from "./base/errors.js";
 export { ConfigError } from "./config/problems.js";
 export type { CircleEntry, ConfigFile } from "./config/types.js";
+export { Dispatcher, type DispatcherOptions, type NewJob } from "./dispatcher/dispatcher.js";
+export {
+  InvalidJobError,
+  JobFailedError,
+  JobNotFoundError,
+  JobStateError,
+  QueueFullError,
+  UnavailableError,
+} from "./dispatcher/errors.js";
+export type { JobBuilder } from "./dispatcher/job-builder.js";
+export type { Job, JobPage, JobPriority, JobRecord, JobResult, JobStatus, JobSummary } from "./dispatcher/types.js";
 export {
   canonicalJob,
   type JobDocument,

@@ -13,7 +13,11 @@ export interface Links {
   listener: Redis;
 }
 
-export const openLinks = async (url: string, channel: string, { logger, silenceMs }: ConnectOptions): Promise<Links> => {
+export const openLinks = async (
+  url: string,
+  channel: string,
+  { logger, silenceMs }: ConnectOptions,
+): Promise<Links> => {
   const redis = await connectRedis(url, { logger });
   try {
     await checkServer(redis, logger);

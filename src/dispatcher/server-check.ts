@@ -27,7 +27,9 @@ export const judgeServer = (info: string): string | undefined => {
     throw new InputError(`This is Redis ${version}, and 6.2 or later is needed.`);
   }
   if (field("cluster_enabled") === "1") {
-    throw new InputError("Redis Cluster is not supported. Spread circles over servers with redis_url, or use Sentinel.");
+    throw new InputError(
+      "Redis Cluster is not supported. Spread circles over servers with redis_url, or use Sentinel.",
+    );
   }
   if ((field("redis_mode") ?? field("server_mode")) === "sentinel") {
     throw new InputError("This server is a Sentinel. Name it as redis+sentinel://host:port/MASTER.");
