@@ -35,7 +35,7 @@ export const authorizeJob = (stored: StoredJob, circle: CircleIdentity, now: num
   const signatories = verifySignatures(stored.signed_job, parse(stored.signatures));
   const job = parse(stored.signed_job) as JobDocument | undefined;
   const authority = admit(job ?? {}, signatories, circle, now);
-  const changed = changedField(job ?? {}, stored);
+  const changed = changedField(job ?? {}, stored, circle.publicKey);
   if (changed) throw new SignatureError(`The job's ${changed} was changed after signing.`);
   return authority;
 };
@@ -79,18 +79,17 @@ const admit = (job: JobDocument, signatories: string[], circle: CircleIdentity, 
 const textFields = (job: JobDocument): Record<string, unknown> => ({
   id: job.id,
   caller_id: job.caller_id,
-  context_id: job.context_id,
   payload: job.payload ?? job.script,
   runner: job.runner ?? job.worker_id,
 });
 
 /** Compares all that a script can see or that decides what runs. The queue's own settings are Redis's to keep. */
-const changedField = (job: JobDocument, stored: StoredJob): string | undefined => {
-  const { id, caller_id, context_id, payload } = textFields(job);
+const changedField = (job: JobDocument, stored: StoredJob, circleKey: string): string | undefined => {
+  const { id, caller_id, payload } = textFields(job);
   const pairs: Record<string, [unknown, unknown]> = {
     id: [id, stored.id],
     caller_id: [normalizePublicKey(caller_id as string) ?? caller_id, stored.caller_id],
-    context_id: [context_id, stored.context_id],
+    context_id: [job.context_id ?? circleKey, stored.context_id],
     script: [payload, stored.script],
     executor: [job.executor || "rhai", stored.executor || "rhai"],
     env_vars: [job.env_vars ?? {}, parse(stored.env_vars) ?? {}],

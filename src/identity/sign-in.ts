@@ -1,9 +1,18 @@
+import { randomBytes } from "node:crypto";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { recoverPublicKey, signAsync } from "@noble/secp256k1";
 import { fromHex, toHex } from "./keys.js";
 
 const SIGNATURE_BYTES = 65;
 const ETHEREUM_V_OFFSET = 27;
+
+/** It names the circle, so that a signer can see where the signature will be good. */
+export const newNonce = (circleKey: string): string =>
+  `Sign in to circle ${circleKey} with nonce ${randomBytes(16).toString("hex")}`;
+
+/** The circle that a nonce is for, or nothing if the text is no nonce. */
+export const circleOfNonce = (nonce: string): string | undefined =>
+  /^Sign in to circle ([0-9a-f]{66}) with nonce [0-9a-f]+$/.exec(nonce)?.[1];
 
 /** Ethereum's personal-message signature (EIP-191): `r‖s‖v` in hex. */
 export const signMessage = async (message: string, secretKey: string): Promise<string> => {

@@ -1,5 +1,6 @@
+import { isRecord } from "../base/data/data-text.js";
 import { RPC_CODE, RpcError } from "./errors.js";
-import { errorResponse, isId, isRecord, type RpcParams, type RpcRequest, type RpcResponse } from "./message.js";
+import { errorResponse, isId, JSON_TEXT, type RpcParams, type RpcRequest, type RpcResponse } from "./message.js";
 
 export const MAX_BATCH_LENGTH = 1000;
 const MAX_NESTING = 256;
@@ -25,6 +26,21 @@ export const answerMessage = async (text: string, invoke: Invoke): Promise<Answe
   const responses = await Promise.all(message.map((request) => answerRequest(request, invoke)));
   const wanted = responses.filter((response) => response !== undefined);
   return wanted.length > 0 ? wanted : undefined;
+};
+
+/** The text of an answer. One that JSON cannot hold, being too long or too deep, becomes an error. */
+export const encodeAnswer = (answer: RpcResponse | RpcResponse[]): string => {
+  try {
+    return Array.isArray(answer) ? `[${answer.map(encodeResponse).join(",")}]` : encodeResponse(answer);
+  } catch {
+    const error = { code: RPC_CODE.internalError, message: "The answer is too large to send." };
+    return JSON.stringify(errorResponse(Array.isArray(answer) ? null : answer.id, error));
+  }
+};
+
+const encodeResponse = (response: RpcResponse): string => {
+  const exact = (response as { result?: { [JSON_TEXT]?: string } }).result?.[JSON_TEXT];
+  return exact ? `{"jsonrpc":"2.0","id":${JSON.stringify(response.id)},"result":${exact}}` : JSON.stringify(response);
 };
 
 const answerRequest = async (request: unknown, invoke: Invoke): Promise<RpcResponse | undefined> => {

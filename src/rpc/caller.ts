@@ -1,5 +1,6 @@
+import { isRecord } from "../base/data/data-text.js";
 import { type ErrorObject, RpcError } from "./errors.js";
-import { isRecord, type RpcParams } from "./message.js";
+import type { RpcParams } from "./message.js";
 
 interface PendingCall {
   resolve(result: unknown): void;

@@ -1,7 +1,8 @@
 import type { z } from "zod";
+import { isRecord } from "../base/data/data-text.js";
 import { didYouMean } from "../base/suggest.js";
 import { RPC_CODE, RpcError } from "./errors.js";
-import { isRecord, type RpcParams } from "./message.js";
+import type { RpcParams } from "./message.js";
 
 const MAX_PROBLEMS_SHOWN = 10;
 

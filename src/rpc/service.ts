@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { didYouMean } from "../base/suggest.js";
-import { answerMessage } from "./answer.js";
+import { answerMessage, encodeAnswer } from "./answer.js";
 import { describeService, type ServiceDocument, type ServiceInfo } from "./discover.js";
 import { RPC_CODE, RpcError } from "./errors.js";
 import type { RpcParams } from "./message.js";
@@ -30,7 +30,7 @@ export class RpcService<Context> {
   /** The text that answers one message, or nothing if it needs no answer. It never rejects. */
   async handle(text: string, context: Context): Promise<string | undefined> {
     const answer = await answerMessage(text, (method, params) => this.call(method, params, context));
-    return answer && JSON.stringify(answer);
+    return answer && encodeAnswer(answer);
   }
 
   /** One call, without the envelope. It rejects only with an `RpcError`. */
