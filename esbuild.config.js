@@ -34,8 +34,18 @@ const library = {
   packages: "external",
 };
 
-await Promise.all([programs, library].map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
-await Promise.all([programs, library].map((options) => build(options)));
+/** What browsers load, with Bootstrap inside. */
+const assets = {
+  bundle: true,
+  minify: true,
+  outdir: "dist/assets",
+  entryNames: "[name]",
+  entryPoints: ["src/server/pages/assets/pages.css", "src/server/pages/assets/pages.js"],
+  logLevel: "warning",
+};
+
+await Promise.all([programs, library, assets].map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
+await Promise.all([programs, library, assets].map((options) => build(options)));
 
 /** The JSON Schema comes from the validator itself, so the two cannot drift apart. */
 const { outputFiles } = await build({

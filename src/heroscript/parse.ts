@@ -1,5 +1,5 @@
 import { Cursor, type Position } from "./cursor.js";
-import { readValue, type Value } from "./values.js";
+import { KEY, readValue, type Value } from "./values.js";
 
 export const MAX_ACTIONS = 10_000;
 export const MAX_ARGUMENTS = 1000;
@@ -17,8 +17,6 @@ export interface HeroAction extends Position {
 
 const BLANKS_AND_COMMENTS = /\s+|(?:\/\/|#).*|\/\*[\s\S]*?\*\//y;
 const NAME = /[\p{L}_][\p{L}\p{N}_./-]*(?=\s|$)/uy;
-/** A bare `https://host` is a value, not the key `https`. */
-const KEY = /[\p{L}_][\p{L}\p{N}_.-]*[^\S\n]*:(?!\/\/)/uy;
 
 /** The actions of a script, in order. Throws a `HeroScriptError` at the first fault. */
 export const parseHeroScript = (source: string): HeroAction[] => {

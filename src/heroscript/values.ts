@@ -9,6 +9,9 @@ export interface Value {
   items?: Value[];
 }
 
+/** A bare `https://host` is a value, not the key `https`. */
+export const KEY = /[\p{L}_][\p{L}\p{N}_.-]*[^\S\n]*:(?!\/\/)/uy;
+
 const MAX_NESTING = 64;
 const QUOTE = /['"]/y;
 const COMMA = /[^\S\n]*,[^\S\n]*/y;
@@ -17,12 +20,18 @@ export const readValue = (cursor: Cursor): Value => {
   const items: Value[] = [];
   const text = cursor.capture(() => {
     do items.push(readItem(cursor, /[^\s,]+/y, 0));
-    while (cursor.take(COMMA) && !cursor.sees(/\n|$|\/\/|[\w.-]+:['"\s]/y));
+    while (continuesList(cursor));
   });
-  if (!cursor.sees(/\s|$|\/\//y) && !/,\s*$/.test(text)) {
+  if (!cursor.sees(/\s|$|\/\//y) && !text.trimEnd().endsWith(",")) {
     cursor.fail("A space must follow the value. Inside quotes, write a quote as \\'.");
   }
   return items[0] && items.length === 1 ? items[0] : { text: text.trimEnd(), quoted: false, items };
+};
+
+/** People put commas between arguments too, so `a:1, b:2` is not a list. */
+const continuesList = (cursor: Cursor): boolean => {
+  const comma = cursor.take(COMMA);
+  return comma !== undefined && !cursor.sees(/\n|$|\/\//y) && (comma.endsWith(",") || !cursor.sees(KEY));
 };
 
 const readItem = (cursor: Cursor, word: RegExp, depth: number): Value => {

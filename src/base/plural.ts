@@ -1,0 +1,2 @@
+/** "1 method", "2 methods". */
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,0 +1,43 @@
+import { html } from "hono/html";
+import { plural } from "../../base/plural.js";
+import { quickStart } from "./commands.js";
+import { formatLinks } from "./doc-page.js";
+import { layout } from "./layout.js";
+import { badge, type Html, inline, snippet } from "./parts.js";
+import { signInSection } from "./sign-in-section.js";
+import { type ServedApi, type Site, socketUrlOf } from "./site.js";
+
+export const homePage = (site: Required<Site>): Promise<string> => {
+  const { name, publicKey, state } = site.circle;
+  const body = html`<main class="col-xl-9 mx-auto pt-4 pt-md-5">
+    <h1 class="mb-2">${name} <span class="fs-6 align-middle">${badge(state, state === "running" ? "success" : "warning")}</span></h1>
+    <p class="lead fs-6 text-body-secondary">This circle runs Rhai scripts and serves the APIs below, over JSON-RPC 2.0.</p>
+    <div class="card card-body py-2"><dl class="row mb-0">
+      ${fact("Public key", html`<code>${publicKey}</code>`)}
+      ${fact("WebSocket", html`<code>${socketUrlOf(site)}</code>`)}
+      ${fact("Sign-in", site.needsSignIn ? "Required, with a secp256k1 key" : "Off")}
+      ${fact("Monitoring", html`<a href="/health">/health</a> <a class="ms-3" href="/metrics">/metrics</a>`)}
+    </dl></div>
+    <h2 class="h5 mt-5 mb-3">APIs</h2>
+    <div class="row g-3">${site.apis.map(apiCard)}</div>
+    <h2 class="h5 mt-5 mb-3">Run a script</h2>
+    ${site.needsSignIn && html`<div class="mb-3">${signInSection(site)}</div>`}
+    ${snippet(quickStart(site))}
+  </main>`;
+  return layout(site, { title: name, body });
+};
+
+const fact = (term: string, value: Html | string): Html =>
+  html`<dt class="col-sm-2 pt-2 pb-sm-2 fw-normal text-body-secondary">${term}</dt><dd class="col-sm-10 pt-sm-2 mb-2">${value}</dd>`;
+
+const apiCard = (api: ServedApi): Html => {
+  const { info, methods } = api.document;
+  return html`<div class="col-md-6"><div class="card card-body h-100">
+    <div class="d-flex justify-content-between align-items-baseline gap-2">
+      <a class="fs-5 fw-semibold" href="/doc/${api.name}">${info.title}</a>${badge(plural(methods.length, "method"))}
+    </div>
+    <code class="small text-body-secondary">POST /api/${api.name}</code>
+    <p class="mt-2 flex-grow-1">${inline(info.description?.split(/\n{2,}/, 1)[0])}</p>
+    ${formatLinks(api)}
+  </div></div>`;
+};
