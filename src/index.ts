@@ -1,4 +1,5 @@
 export { InputError } from "./base/errors.js";
+export { CircleClient, type CircleClientOptions, type PlayOptions, type PlayResult } from "./client/circle-client.js";
 export { ConfigError } from "./config/problems.js";
 export type { CircleEntry, ConfigFile } from "./config/types.js";
 export { Dispatcher, type DispatcherOptions, type NewJob } from "./dispatcher/dispatcher.js";

@@ -1,0 +1,10 @@
+import { LRUCache } from "lru-cache";
+
+export interface BoundedMap<Value> {
+  get(key: string): Value | undefined;
+  set(key: string, value: Value): unknown;
+}
+
+/** Forgets the entry that has gone unused longest. With `max` in place of `maxSize` it would allocate all its room at once. */
+export const boundedMap = <Value extends object | number>(size: number): BoundedMap<Value> =>
+  new LRUCache<string, Value>({ maxSize: size, sizeCalculation: () => 1 });

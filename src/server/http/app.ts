@@ -1,0 +1,51 @@
+import type { RequestListener } from "node:http";
+import { getRequestListener } from "@hono/node-server";
+import { Hono } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { cors } from "hono/cors";
+import { RPC_CODE } from "../../rpc/errors.js";
+import { toRpcError } from "../jobs/errors.js";
+import type { Port } from "../port.js";
+import { identify, type PortEnv, type PortRequest } from "./access.js";
+import { authRoutes } from "./auth-routes.js";
+import { errorResponse, rpcResponse } from "./responses.js";
+
+const PREFLIGHT_CACHE_SECONDS = 600;
+
+export const createHttpListener = (port: Port): RequestListener =>
+  getRequestListener(createApp(port).fetch, { overrideGlobalObjects: false, hostname: "localhost" });
+
+export const createApp = (port: Port): Hono<PortEnv> => {
+  const app = new Hono<PortEnv>();
+  app.use(identify(port));
+  // `identify` has refused every origin that is not allowed.
+  app.use(cors({ origin: (origin) => origin, maxAge: PREFLIGHT_CACHE_SECONDS, exposeHeaders: ["Retry-After"] }));
+  app.use(bodyLimit({ maxSize: port.limits.messageBytes, onError: tooLarge }));
+
+  app.get("/health", health);
+  app.get("/metrics", async (c) => (await import("./metrics.js")).metrics(c));
+  app.route("/auth", authRoutes());
+  app.post("/api/circle", (c) => rpcResponse(c, (method, params) => port.service.call(method, params, c.var.context)));
+
+  app.notFound((c) => errorResponse(c, { code: RPC_CODE.notFound, message: "There is no such route." }));
+  app.onError((error, c) => {
+    const known = toRpcError(error);
+    if (!known && !c.env.outgoing.destroyed) port.logger.error({ err: error, path: c.req.path }, "a request failed");
+    return errorResponse(c, known ?? { code: RPC_CODE.internalError, message: "Internal error" });
+  });
+  return app;
+};
+
+/** 200 while the circle can run jobs, which a failed init script does not prevent. */
+const health = (c: PortRequest): Response => {
+  const { circle, keys, traffic, status } = c.var.context.port;
+  const state = traffic.draining ? "stopping" : status().state;
+  const isUp = state === "running" || state === "degraded";
+  const body = { status: isUp ? "ok" : "unavailable", state, name: circle.name, public_key: keys.publicKey };
+  return c.json(body, isUp ? 200 : 503);
+};
+
+const tooLarge = (c: PortRequest): Response => {
+  const message = `A request can be at most ${c.var.context.port.limits.messageBytes} bytes.`;
+  return c.json({ jsonrpc: "2.0", id: null, error: { code: RPC_CODE.invalidRequest, message } }, 413);
+};

@@ -1,0 +1,27 @@
+import type { PlayResult } from "../../client/circle-client.js";
+import type { JobResult } from "../../dispatcher/types.js";
+import { JSON_TEXT } from "../../rpc/message.js";
+import type { CallContext } from "../port.js";
+import { type AdmitOptions, admitJob } from "./admit.js";
+import type { SubmittedJob } from "./document.js";
+import { toRpcError } from "./errors.js";
+
+/** Fifteen digits always fit a double. */
+const MAYBE_INEXACT = /(?<![\d.])\d{16}/;
+
+/** Runs a job as the caller and waits for it. Refusals and the job's failure are `RpcError`s. */
+export const runJob = async (context: CallContext, job: SubmittedJob, options?: AdmitOptions): Promise<JobResult> => {
+  try {
+    const spec = await admitJob(context, job, options);
+    return await context.port.dispatcher.run(spec, { signal: context.signal });
+  } catch (error) {
+    throw toRpcError(error) ?? error;
+  }
+};
+
+/** A result as the port sends it. 64-bit integers stay exact in `value`, and come as text too for JavaScript clients. */
+export const toPlayResult = ({ output, value, value_json, logs, job_id }: JobResult): PlayResult => {
+  if (!MAYBE_INEXACT.test(value_json)) return { output, value, logs, job_id };
+  const rest = { output, value_json, logs, job_id };
+  return Object.assign({ value, ...rest }, { [JSON_TEXT]: `{"value":${value_json},${JSON.stringify(rest).slice(1)}` });
+};

@@ -1,0 +1,34 @@
+import type { JobSpec } from "../../dispatcher/types.js";
+import { authorizeDocument, signAsCircle, signatureFields } from "../../identity/job-authority.js";
+import { type JobDocument, SignatureError } from "../../identity/job-signatures.js";
+import { RPC_CODE, RpcError } from "../../rpc/errors.js";
+import type { CallContext } from "../port.js";
+
+export interface Verified extends Pick<JobSpec, "signatures" | "signed_job" | "created_at"> {
+  signatories: string[];
+}
+
+/** The check that the actor will repeat, made here so that a bad job is refused at once and never queued. */
+export const checkSignatures = ({ port, address }: CallContext, job: JobDocument): Promise<Verified> =>
+  port.gate.turns.take(() => {
+    const { circle, keys, logger } = port;
+    const identity = { publicKey: keys.publicKey, name: circle.name, policy: circle.require_signatures };
+    const job_id = job.id?.slice(0, 256);
+    try {
+      const { signatories } = authorizeDocument(job, identity);
+      logger.info({ job_id, signatories, address }, "job signatures verified");
+      return { ...signatureFields(job), created_at: job.created_at, signatories };
+    } catch (error) {
+      if (!(error instanceof SignatureError)) throw error;
+      logger.warn({ job_id, address, reason: error.message }, "job signatures refused");
+      throw new RpcError(RPC_CODE.notPermitted, `Signature verification failed: ${error.message}`);
+    }
+  });
+
+/** The owner has proved that it holds the circle's key, so the port signs in its place. */
+export const signForOwner = ({ port }: CallContext, spec: JobSpec): Promise<JobSpec> =>
+  port.gate.turns.take(() => {
+    const created_at = new Date().toISOString();
+    const input: unknown = spec.input === undefined ? undefined : JSON.parse(spec.input);
+    return { ...spec, created_at, ...signAsCircle({ ...spec, input, created_at, signatures: [] }, port.keys) };
+  });

@@ -1,0 +1,140 @@
+import * as z from "zod";
+import type { Jobs } from "../../dispatcher/jobs.js";
+import { JOB_STATUSES, type JobRecord } from "../../dispatcher/types.js";
+import { KNOWN_ERRORS } from "../../rpc/errors.js";
+import { defineMethod } from "../../rpc/method.js";
+import { requireCaller } from "../access/caller.js";
+import { ownJob, scopeOf } from "../jobs/ownership.js";
+import type { CallContext, PortMethod } from "../port.js";
+import { EXAMPLE, jobIdParams } from "./fields.js";
+
+const { signInRequired, notFound, unavailable } = KNOWN_ERRORS;
+
+const status = z.enum(JOB_STATUSES);
+const success = z.object({ success: z.boolean() });
+
+const jobSummary = z.object({
+  id: z.string(),
+  status,
+  caller_id: z.string(),
+  context_id: z.string(),
+  submitted_by: z.string().optional().describe("The member who sent it, if that is not caller_id."),
+  attempts: z.int(),
+  created_at: z.string().optional(),
+  updated_at: z.string().optional(),
+  error_kind: z.string().optional(),
+});
+
+const jobRecord = jobSummary.extend({
+  script: z.string(),
+  output: z.string().optional(),
+  value: z.unknown().optional(),
+  error: z.string().optional(),
+  line: z.int().optional(),
+  position: z.int().optional(),
+  logs: z.array(z.string()),
+});
+
+/** A job has more fields than its schema lists, and they are sent too. */
+const open = <Schema extends z.ZodObject>(schema: Schema): Schema => schema.meta({ additionalProperties: true });
+
+const EXAMPLE_SUMMARY = {
+  id: EXAMPLE.jobId,
+  status: "finished",
+  caller_id: EXAMPLE.publicKey,
+  context_id: EXAMPLE.circleKey,
+  attempts: 1,
+} as const;
+
+interface JobMethod<Result extends z.ZodType> {
+  name: string;
+  summary: string;
+  result: Result;
+  example: z.output<Result>;
+  act(job: JobRecord, dispatcher: Jobs): z.output<Result> | Promise<z.output<Result>>;
+}
+
+/** A method on one job, which must be the caller's to see. */
+const jobMethod = <Result extends z.ZodType>({ act, example, ...rest }: JobMethod<Result>): PortMethod =>
+  defineMethod({
+    ...rest,
+    params: jobIdParams,
+    errors: [signInRequired, notFound, unavailable],
+    example: { params: { job_id: EXAMPLE.jobId }, result: example },
+    guard: requireCaller,
+    handler: async ({ job_id }, context: CallContext) => act(await ownJob(context, job_id), context.port.dispatcher),
+  });
+
+/** A method that changes one job. Only stopping can have nothing to do. */
+const jobChange = (name: string, summary: string, change: "start" | "stop" | "retry" | "delete"): PortMethod =>
+  jobMethod({
+    name,
+    summary,
+    result: success,
+    example: { success: true },
+    act: async ({ id }, dispatcher) => ({ success: (await dispatcher[change](id)) !== false }),
+  });
+
+export const JOB_METHODS: readonly PortMethod[] = [
+  jobChange("start_job", "Start a job that create_job stored.", "start"),
+  jobChange("stop_job", "Cancel a queued or running job. No success means that it had ended.", "stop"),
+  jobChange("retry_job", "Queue an ended job again.", "retry"),
+  jobChange("delete_job", "Remove a job, stopping it first if need be.", "delete"),
+  jobMethod({
+    name: "get_job",
+    summary: "All that is known of a job.",
+    result: open(jobRecord),
+    example: { ...EXAMPLE_SUMMARY, script: "40 + 2", output: "42", value: 42, logs: [] },
+    act: (job) => job,
+  }),
+  jobMethod({
+    name: "get_job_status",
+    summary: "A job's status.",
+    result: status,
+    example: "finished",
+    act: (job) => job.status,
+  }),
+  jobMethod({
+    name: "get_job_output",
+    summary: "A job's output, or null unless it has finished.",
+    result: z.string().nullable(),
+    example: "42",
+    act: (job) => job.output ?? null,
+  }),
+  jobMethod({
+    name: "get_job_logs",
+    summary: "The lines that a job printed.",
+    result: z.array(z.string()),
+    example: ["Hello"],
+    act: (job) => job.logs,
+  }),
+  defineMethod({
+    name: "list_jobs",
+    summary: "One page of your jobs, newest first. The owner sees everyone's.",
+    params: z.object({
+      limit: z.int().optional().describe("1 to 1,000. Default: 100."),
+      cursor: z.string().nullish().describe("The next_cursor of the page before."),
+      status: status.optional().describe("With this, a page may be short although more follow."),
+    }),
+    result: z.object({ jobs: z.array(open(jobSummary)), next_cursor: z.string().optional() }),
+    errors: [signInRequired, unavailable],
+    example: { params: { limit: 10 }, result: { jobs: [EXAMPLE_SUMMARY] } },
+    guard: requireCaller,
+    handler: ({ cursor, ...page }, context: CallContext) => {
+      const { dispatcher, keys } = context.port;
+      return dispatcher.list(keys.publicKey, { ...page, cursor: cursor ?? undefined, caller: scopeOf(context) });
+    },
+  }),
+  defineMethod({
+    name: "clear_all_jobs",
+    summary: "Remove all your jobs. The owner removes everyone's.",
+    params: z.object({}),
+    result: z.object({ deleted: z.int() }),
+    errors: [signInRequired, unavailable],
+    example: { params: {}, result: { deleted: 3 } },
+    guard: requireCaller,
+    handler: async (_, context: CallContext) => ({
+      deleted: await context.port.dispatcher.clear(context.port.keys.publicKey, scopeOf(context)),
+    }),
+  }),
+];

@@ -1,0 +1,102 @@
+import * as z from "zod";
+import { KNOWN_ERRORS } from "../../rpc/errors.js";
+import { defineMethod } from "../../rpc/method.js";
+import { invalidParams } from "../../rpc/params.js";
+import { requireCaller } from "../access/caller.js";
+import { admitJob } from "../jobs/admit.js";
+import { jobParam, timeoutParam } from "../jobs/document.js";
+import { ownJob } from "../jobs/ownership.js";
+import { runJob, toPlayResult } from "../jobs/run-job.js";
+import type { CallContext, PortMethod } from "../port.js";
+import { EXAMPLE, jobIdParams } from "./fields.js";
+
+const { jobFailed, signInRequired, badCredentials, notPermitted, notFound, queueFull, unavailable } = KNOWN_ERRORS;
+const REFUSALS = [signInRequired, notPermitted, queueFull, unavailable];
+
+const playResult = z.object({
+  output: z.string().describe("The script's final value as Rhai displays it."),
+  value: z.unknown().describe("The same value as JSON."),
+  value_json: z.string().optional().describe("The text of value, if it has integers that a double may not hold."),
+  logs: z.array(z.string()).describe("The lines that the script printed."),
+  job_id: z.string(),
+});
+
+const EXAMPLE_JOB = { payload: "40 + 2" };
+const EXAMPLE_RESULT = { output: "42", value: 42, logs: [], job_id: EXAMPLE.jobId };
+
+const play = defineMethod({
+  name: "play",
+  summary: "Run a script and wait for its result.",
+  params: z.object({
+    script: z.string().describe("Rhai, or HeroScript if it starts with `!!`."),
+    timeout: timeoutParam.nullish(),
+    input: jobParam.shape.input,
+    input_json: z.string().optional().describe("The same as JSON text, in which 64-bit integers stay exact."),
+  }),
+  result: playResult,
+  errors: [jobFailed, ...REFUSALS],
+  example: { params: { script: "40 + 2" }, result: EXAMPLE_RESULT },
+  guard: requireCaller,
+  handler: async ({ script, timeout, input, input_json }, context: CallContext) => {
+    if (input !== undefined && input_json !== undefined) throw invalidParams("give input or input_json, not both.");
+    return toPlayResult(await runJob(context, { script, timeout, input }, { inputJson: input_json }));
+  },
+});
+
+const run = defineMethod({
+  name: "run_job",
+  summary: "Run a job and wait for its result.",
+  params: z.object({ job: jobParam }),
+  result: playResult,
+  errors: [jobFailed, ...REFUSALS],
+  example: { params: { job: { ...EXAMPLE_JOB, priority: "high" } }, result: EXAMPLE_RESULT },
+  guard: requireCaller,
+  handler: async ({ job }, context: CallContext) => toPlayResult(await runJob(context, job)),
+});
+
+const create = defineMethod({
+  name: "create_job",
+  summary: "Store a job, to be started by start_job.",
+  params: z.object({ job: jobParam }),
+  result: z.string().describe("The job's id."),
+  errors: REFUSALS,
+  example: { params: { job: EXAMPLE_JOB }, result: EXAMPLE.jobId },
+  guard: requireCaller,
+  handler: async ({ job }, context: CallContext) =>
+    (await context.port.dispatcher.create(await admitJob(context, job))).id,
+});
+
+const enqueue = defineMethod({
+  name: "job.run",
+  summary: "Queue a job, signed or not, without waiting for it.",
+  description: "It takes the circle's admin secret or a signed-in caller. Neither stands in for required signatures.",
+  params: z.object({ secret: z.string().nullish().describe("The circle's admin secret."), job: jobParam }),
+  result: z.object({ status: z.literal("job_queued"), job_id: z.string() }),
+  errors: [badCredentials, ...REFUSALS],
+  example: { params: { job: EXAMPLE_JOB }, result: { status: "job_queued", job_id: EXAMPLE.jobId } },
+  handler: async ({ secret, job }, context: CallContext) => {
+    const { gate, dispatcher } = context.port;
+    const admin = secret ? gate.admin(context, secret) : undefined;
+    // A caller who is also signed in stays itself, so that it can read the job afterwards.
+    const caller = admin && context.caller?.publicKey === undefined ? admin : requireCaller(context);
+    const spec = await admitJob(context, job, { caller, asIs: true });
+    const { id } = await dispatcher.submit(spec, { signal: context.signal });
+    return { status: "job_queued" as const, job_id: id };
+  },
+});
+
+const wait = defineMethod({
+  name: "await_job",
+  summary: "Wait for a job's result.",
+  params: jobIdParams,
+  result: playResult,
+  errors: [jobFailed, signInRequired, notFound, unavailable],
+  example: { params: { job_id: EXAMPLE.jobId }, result: EXAMPLE_RESULT },
+  guard: requireCaller,
+  handler: async ({ job_id }, context: CallContext) => {
+    await ownJob(context, job_id);
+    return toPlayResult(await context.port.dispatcher.wait(job_id, { signal: context.signal }));
+  },
+});
+
+export const RUN_METHODS: readonly PortMethod[] = [play, run, create, enqueue, wait];

@@ -1,0 +1,95 @@
+import * as z from "zod";
+import { KNOWN_ERRORS, RPC_CODE, RpcError } from "../../rpc/errors.js";
+import { defineMethod } from "../../rpc/method.js";
+import { type Caller, requireCaller } from "../access/caller.js";
+import type { CallContext, PortMethod } from "../port.js";
+import { EXAMPLE, publicKeyParam } from "./fields.js";
+
+const sessionResult = z.object({
+  session_key: z.string().describe("The bearer key for HTTP calls."),
+  expires_at: z.int().describe("When the session key ends, as Unix time in seconds."),
+});
+
+const fetchNonce = defineMethod({
+  name: "fetch_nonce",
+  summary: "Get a text to sign for signing in.",
+  description: "A nonce is random, names this circle's key, and is good once and for five minutes.",
+  params: z.object({ pubkey: publicKeyParam }),
+  result: z.object({ nonce: z.string(), expires_at: z.int().describe("Unix time in seconds.") }),
+  example: {
+    params: { pubkey: EXAMPLE.publicKey },
+    result: { nonce: `Sign in to circle ${EXAMPLE.circleKey} with nonce 5f0c…`, expires_at: 1893456300 },
+  },
+  handler: ({ pubkey }, context: CallContext) => {
+    const { text, expiresAt } = context.port.gate.nonceFor(context, pubkey);
+    return { nonce: text, expires_at: unixTime(expiresAt) };
+  },
+});
+
+const authenticate = defineMethod({
+  name: "authenticate",
+  summary: "Sign in with the signed nonce.",
+  description: "A WebSocket stays signed in. Over HTTP, send the session key as `Authorization: Bearer KEY`.",
+  params: z.object({
+    pubkey: publicKeyParam,
+    signature: z.string().max(1024).describe("The nonce signed as an Ethereum personal message: 65 bytes in hex."),
+  }),
+  result: z.object({
+    authenticated: z.literal(true),
+    ...sessionResult.partial().shape,
+  }),
+  errors: [KNOWN_ERRORS.badCredentials, KNOWN_ERRORS.notPermitted],
+  example: { params: { pubkey: EXAMPLE.publicKey, signature: "0x9d3f…1b" }, result: { authenticated: true } },
+  handler: async ({ pubkey, signature }, context: CallContext) => {
+    const caller = await context.port.gate.signIn(context, pubkey, signature);
+    if (context.transport === "http") return { authenticated: true as const, ...newSession(context, caller) };
+    context.caller = caller;
+    return { authenticated: true as const };
+  },
+});
+
+const openSession = defineMethod({
+  name: "open_session",
+  summary: "Get a bearer key for HTTP calls.",
+  description: "Only over a signed-in WebSocket, so that a bearer key cannot renew itself.",
+  params: z.object({}),
+  result: sessionResult,
+  errors: [KNOWN_ERRORS.signInRequired, KNOWN_ERRORS.notPermitted],
+  example: { params: {}, result: { session_key: "c41d…", expires_at: 1893499200 } },
+  guard: requireCaller,
+  handler: (_, context: CallContext) => {
+    if (context.transport === "websocket") return newSession(context, requireCaller(context));
+    throw new RpcError(RPC_CODE.notPermitted, "Over HTTP, get a session key by signing in again.");
+  },
+});
+
+const whoami = defineMethod({
+  name: "whoami",
+  summary: "Who is signed in, and to which circle.",
+  params: z.object({}),
+  result: z.object({
+    authenticated: z.boolean(),
+    public_key: z.string().nullable(),
+    circle: z.string().describe("The circle's public key."),
+    circle_name: z.string(),
+  }),
+  example: {
+    params: {},
+    result: { authenticated: true, public_key: EXAMPLE.publicKey, circle: EXAMPLE.circleKey, circle_name: "OurWorld" },
+  },
+  handler: (_, { caller, port }: CallContext) => ({
+    authenticated: caller?.publicKey !== undefined,
+    public_key: caller?.publicKey ?? null,
+    circle: port.keys.publicKey,
+    circle_name: port.circle.name,
+  }),
+});
+
+export const SIGN_IN_METHODS: readonly PortMethod[] = [fetchNonce, authenticate, openSession, whoami];
+
+const newSession = ({ port }: CallContext, caller: Caller): z.output<typeof sessionResult> => {
+  const { key, expiresAt } = port.gate.sessions.open(caller);
+  return { session_key: key, expires_at: unixTime(expiresAt) };
+};
+
+const unixTime = (milliseconds: number): number => Math.floor(milliseconds / 1000);

@@ -1,0 +1,18 @@
+import { packageVersion } from "../base/version.js";
+import { RpcService } from "../rpc/service.js";
+import { toRpcError } from "./jobs/errors.js";
+import { JOB_METHODS } from "./methods/jobs.js";
+import { RUN_METHODS } from "./methods/run.js";
+import { SIGN_IN_METHODS } from "./methods/sign-in.js";
+import type { CallContext, PortMethod } from "./port.js";
+
+export const createService = (circleName: string, extra: readonly PortMethod[] = []): RpcService<CallContext> =>
+  new RpcService({
+    info: { title: circleName, version: packageVersion(), description: "Sign in, run scripts and manage jobs." },
+    methods: [...SIGN_IN_METHODS, ...RUN_METHODS, ...JOB_METHODS, ...extra],
+    onError: (error, method, { port, signal }) => {
+      const known = toRpcError(error);
+      if (!known && !signal.aborted) port.logger.error({ err: error, method }, "a call failed");
+      return known;
+    },
+  });

@@ -1,0 +1,80 @@
+import { type Answer, answerMessage, type Invoke } from "../rpc/answer.js";
+import { RPC_CODE, RpcError } from "../rpc/errors.js";
+import type { PortLimits } from "./limits.js";
+import type { CallContext } from "./port.js";
+
+/** Counts the work in flight on a port, to bound it and to know when a drain is over. */
+export class Traffic {
+  readonly #limits: PortLimits;
+  #calls = 0;
+  #bytes = 0;
+  #unanswered = 0;
+  #drained?: Promise<void>;
+  #onDrained?: () => void;
+  connections = 0;
+
+  constructor(limits: PortLimits) {
+    this.#limits = limits;
+  }
+
+  get calls(): number {
+    return this.#calls;
+  }
+
+  get draining(): boolean {
+    return this.#drained !== undefined;
+  }
+
+  /** A message has arrived. Call `replied` once its answer is written. */
+  received(): void {
+    this.#unanswered++;
+  }
+
+  replied(): void {
+    if (--this.#unanswered === 0) this.#onDrained?.();
+  }
+
+  /** Answers a JSON-RPC message, refusing the calls in it that there is no room for. */
+  async answer(text: string, context: CallContext, invoke: Invoke): Promise<Answer> {
+    this.#bytes += text.length;
+    try {
+      return await answerMessage(text, (method, params) => this.admit(context, () => invoke(method, params)));
+    } finally {
+      this.#bytes -= text.length;
+    }
+  }
+
+  /** Runs one call, unless the port is draining or full. */
+  async admit<Result>(context: CallContext, call: () => Result): Promise<Awaited<Result>> {
+    this.#requireRoom(context);
+    this.#calls++;
+    context.calls++;
+    try {
+      return await call();
+    } finally {
+      this.#calls--;
+      context.calls--;
+    }
+  }
+
+  /** Refuses new calls from now on, and resolves when the earlier ones have their answers. */
+  drain(): Promise<void> {
+    this.#drained ??= new Promise((resolve) => {
+      this.#onDrained = resolve;
+      if (this.#unanswered === 0) resolve();
+    });
+    return this.#drained;
+  }
+
+  #requireRoom(context: CallContext): void {
+    const { calls, callsPerConnection, bytesInFlight } = this.#limits;
+    if (this.draining) throw new RpcError(RPC_CODE.unavailable, "The circle is shutting down.");
+    if (context.calls >= callsPerConnection) {
+      const message = `A connection can have at most ${callsPerConnection} calls in flight.`;
+      throw new RpcError(RPC_CODE.queueFull, message, { scope: "caller" });
+    }
+    if (this.#calls >= calls || this.#bytes > bytesInFlight) {
+      throw new RpcError(RPC_CODE.queueFull, "The port has too many calls in flight.", { scope: "circle" });
+    }
+  }
+}
