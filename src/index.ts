@@ -23,6 +23,9 @@ export {
   verifyJob,
 } from "./identity/job-signatures.js";
 export { generateKeyPair, type KeyPair, keyPairFromSecret } from "./identity/keys.js";
+export { type Launch, type LaunchedCircle, launch } from "./launcher/launch.js";
+export type { LaunchOptions } from "./launcher/options.js";
+export type { LauncherStatus } from "./launcher/status.js";
 export { type ProcessAllOptions, type ProcessAllResult, processAll } from "./pool/process-all.js";
 export { PoolFullError, type WorkerMetrics, WorkerPool, type WorkerPoolOptions } from "./pool/worker-pool.js";
 export { RpcError } from "./rpc/errors.js";

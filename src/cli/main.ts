@@ -3,16 +3,20 @@ import { InputError, messageOf } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { packageVersion } from "../base/version.js";
 import { commands } from "./commands/index.js";
+import { complete } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, paint, tell } from "./output.js";
+import { BUILT_IN, refuseUnknownCommand } from "./unknown-command.js";
 
 /** The `launcher` command. A handler reports failure by throwing, or by setting `process.exitCode`. */
 export const main = async (args: string[]): Promise<void> => {
   ignoreClosedOutput();
   try {
+    refuseUnknownCommand(args, commands());
     await yargs(args)
       .scriptName("launcher")
       .command(commands())
+      .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh", complete)
       .version(packageVersion())
       .alias("help", "h")
       .strict()

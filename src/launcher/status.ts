@@ -61,3 +61,10 @@ export interface CircleAccess {
   /** The path of the certificate that it serves, if it has `tls`. */
   tls_cert: string | null;
 }
+
+/** The names of the circles that a config touched. */
+export interface Changes {
+  added: string[];
+  changed: string[];
+  removed: string[];
+}

@@ -6,7 +6,7 @@ import type { RpcParams } from "../../rpc/message.js";
 import { CONTROL_SOCKET } from "../state/location.js";
 import { connectIfListening } from "../state/sockets.js";
 
-export class LauncherGoneError extends Error {
+class LauncherGoneError extends Error {
   override readonly name = "LauncherGoneError";
   override readonly message = "The launcher has stopped.";
 }
@@ -38,6 +38,14 @@ export class ControlClient {
 
   call<Result = unknown>(method: string, params?: RpcParams): Promise<Result> {
     return this.#caller.call<Result>(method, params);
+  }
+
+  /** As `call`, giving nothing if the launcher stops before it answers. */
+  callUnlessGone<Result = unknown>(method: string, params?: RpcParams): Promise<Result | undefined> {
+    return this.call<Result>(method, params).catch((error) => {
+      if (error instanceof LauncherGoneError) return undefined;
+      throw error;
+    });
   }
 
   close(): void {

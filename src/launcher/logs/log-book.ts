@@ -1,10 +1,8 @@
 import { type Logger, pino } from "pino";
 import { printable } from "../../base/printable.js";
-import { nameKey } from "../../config/circle-name.js";
-import type { LogLevel, LogRecord } from "./record.js";
+import { concerns, type LogLevel, type LogRecord, RING_LINES } from "./record.js";
 import { MAX_LINE_LENGTH } from "./split-lines.js";
 
-export const RING_LINES = 10_000;
 const RING_CHARACTERS = 4_000_000;
 /** Hiding anything shorter would garble ordinary words. */
 const SHORTEST_SECRET = 4;
@@ -18,9 +16,6 @@ export interface LogQuery {
   /** The latest this many. */
   limit?: number;
 }
-
-export const concerns = (record: LogRecord, circle: string | undefined): boolean =>
-  circle === undefined || (record.circle !== undefined && nameKey(record.circle) === nameKey(circle));
 
 /** Where every log line passes: it is made whole, harmless and free of secrets, kept in a ring, and handed on. */
 export class LogBook {
@@ -36,6 +31,11 @@ export class LogBook {
       { level, base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
       { write: (json) => this.#add(json) },
     );
+  }
+
+  /** Of the oldest line still in memory. */
+  get firstSeq(): number {
+    return this.#lastSeq - this.#ring.size + 1;
   }
 
   get lastSeq(): number {
@@ -85,7 +85,7 @@ export class LogBook {
     this.#ring.set(record.seq, { record, size });
     this.#ringSize += size;
     while (this.#ring.size > RING_LINES || this.#ringSize > RING_CHARACTERS) {
-      const oldest = this.#lastSeq - this.#ring.size + 1;
+      const oldest = this.firstSeq;
       this.#ringSize -= this.#ring.get(oldest)?.size ?? 0;
       this.#ring.delete(oldest);
     }

@@ -10,6 +10,7 @@ const BATCH_CHARACTERS = 64 * 1024;
 export class LogFile {
   #batch = "";
   #isFailing = false;
+  #isClosed = false;
 
   constructor(
     private readonly path: string,
@@ -18,6 +19,7 @@ export class LogFile {
   ) {}
 
   write(record: LogRecord): void {
+    if (this.#isClosed) return;
     if (!this.#batch) setImmediate(() => this.flush());
     this.#batch += `${JSON.stringify(record)}\n`;
     if (this.#batch.length >= BATCH_CHARACTERS) this.flush();
@@ -39,6 +41,11 @@ export class LogFile {
       this.#isFailing = true;
       if (isNews) this.onError(error);
     }
+  }
+
+  close(): void {
+    this.flush();
+    this.#isClosed = true;
   }
 
   #rotate(): void {

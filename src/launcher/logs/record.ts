@@ -1,3 +1,7 @@
+import { nameKey } from "../../config/circle-name.js";
+
+/** How many lines the launcher keeps in memory. */
+export const RING_LINES = 10_000;
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
@@ -17,5 +21,15 @@ export interface LogRecord {
   msg: string;
   [field: string]: unknown;
 }
+
+/** What `log_read` answers. */
+export interface LogPage {
+  records: LogRecord[];
+  cursor: number;
+  missed: number;
+}
+
+export const concerns = (record: LogRecord, circle: string | undefined): boolean =>
+  circle === undefined || (record.circle !== undefined && nameKey(record.circle) === nameKey(circle));
 
 export const labelOf = ({ circle, source }: LogRecord): string => circle ?? source ?? "launcher";

@@ -91,7 +91,7 @@ export class Child {
   }
 }
 
-const describeSpawnFailure = (program: string, cause: unknown): string => {
+export const describeSpawnFailure = (program: string, cause: unknown): string => {
   if (errnoOf(cause) === "ENOENT") return `there is no program ${JSON.stringify(program)}`;
   if (errnoOf(cause) === "EACCES") return `no permission to run ${JSON.stringify(program)}`;
   return errnoOf(cause) ?? "unknown cause";

@@ -38,6 +38,8 @@ export interface SupervisorOptions {
   /** The subject of sentences about it, such as "The actor". */
   name: string;
   start: () => Run;
+  /** Holds a restart back while it could only fail. */
+  mustWait?: () => boolean;
   logger: Logger;
   onChange: () => void;
   policy?: RestartPolicy;
@@ -96,7 +98,8 @@ export class Supervisor {
       const delay = Math.min(policy.firstDelayMs * 2 ** (deaths - 1), policy.longestDelayMs);
       logger.warn(`${this.error} (restarting in ${delay / 1000} s)`);
       if (this.#hasBeenReady) this.#become("restarting");
-      await sleep(delay, undefined, { signal }).catch(() => {});
+      do await sleep(delay, undefined, { signal }).catch(() => {});
+      while (!signal.aborted && this.#options.mustWait?.());
       if (!signal.aborted) this.restarts++;
     }
   }

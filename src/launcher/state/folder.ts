@@ -50,18 +50,21 @@ export const openStateFolder = async (stateDir: string, ephemeral = false): Prom
 export const isStateFolder = (path: string): boolean => existsSync(join(path, STAMP));
 
 /** Deletes what a launcher keeps in the folder, and the folder itself unless it holds other files too. */
-export const resetStateFolder = async (path: string): Promise<void> => {
+export const resetStateFolder = async (path: string, confirm: () => Promise<boolean>): Promise<boolean> => {
   const short = shortPathTo(path);
+  let unlock: (() => void) | undefined;
   try {
-    const unlock = await lockFolder(path, short.path);
+    unlock = await lockFolder(path, short.path);
+    if (!(await confirm())) return false;
     for (const name of [...CONTENTS, STAMP]) rmSync(join(path, name), { recursive: true, force: true });
-    unlock();
   } finally {
+    unlock?.();
     if (short.temporary) rmSync(short.temporary, { recursive: true });
   }
-  if (listFolder(path).some((name) => name !== ".gitignore")) return;
+  if (listFolder(path).some((name) => name !== ".gitignore")) return true;
   rmSync(join(path, ".gitignore"), { force: true });
   rmdirSync(path);
+  return true;
 };
 
 /** Whether the folder has been set up. Refuses one that a launch would harm. */

@@ -2,18 +2,18 @@ import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { Child } from "./process/child.js";
-import type { Reaper } from "./process/reaper.js";
-import { type Run, Supervisor } from "./process/supervisor.js";
-import type { StateFolder } from "./state/folder.js";
-import { connectIfListening } from "./state/sockets.js";
-import { latch, within } from "./waiting.js";
+import { Child } from "../process/child.js";
+import type { Reaper } from "../process/reaper.js";
+import { type Run, Supervisor } from "../process/supervisor.js";
+import { requireRedisProgram } from "../redis-program.js";
+import type { StateFolder } from "../state/folder.js";
+import { connectIfListening } from "../state/sockets.js";
+import { latch, within } from "../waiting.js";
 
 const SOCKET = "redis.sock";
 const PREDECESSOR_WAIT_MS = 10_000;
 
 export interface PrivateRedisOptions {
-  program: string;
   state: StateFolder;
   /** Writes to disk before every reply, in place of once a second. */
   durable: boolean;
@@ -27,8 +27,9 @@ export const privateRedisUrl = (state: StateFolder): string =>
 
 /** Starts the launcher's own Redis, on a Unix socket in the state folder, and keeps it running. */
 export const supervisePrivateRedis = async (options: PrivateRedisOptions): Promise<Supervisor> => {
+  const { command } = requireRedisProgram();
   await endPredecessor(join(options.state.shortPath, SOCKET));
-  return new Supervisor({ ...options, name: "Redis", start: () => startRedis(options) });
+  return new Supervisor({ ...options, name: "Redis", start: () => startRedis(command, options) });
 };
 
 /** The Redis of a launcher that was killed a moment ago may still be writing the files that ours is about to read. */
@@ -44,7 +45,7 @@ const endPredecessor = async (path: string): Promise<void> => {
   if (!hasEnded) throw new Error(`The Redis of an earlier launch still listens on ${path}, and does not stop.`);
 };
 
-const startRedis = ({ program, state, durable, reaper, logger }: PrivateRedisOptions): Run => {
+const startRedis = (program: string, { state, durable, reaper, logger }: PrivateRedisOptions): Run => {
   const cwd = join(state.path, "redis");
   mkdirSync(cwd, { recursive: true, mode: 0o700 });
   const settings = {

@@ -1,0 +1,33 @@
+import { InputError } from "../../base/errors.js";
+import { defineCommand } from "../command.js";
+import { EXIT } from "../exit-codes.js";
+import { print } from "../output.js";
+import { DEFAULT_CONFIG, whereabouts } from "../running.js";
+
+export const reset = defineCommand({
+  command: "reset",
+  describe: "Delete the circles' keys, data and logs",
+  builder: (yargs) => whereabouts(yargs).option("yes", { type: "boolean", alias: "y", describe: "Do not ask first" }),
+  handler: async ({ config = DEFAULT_CONFIG, stateDir, yes }) => {
+    const { isStateFolder, resetStateFolder } = await import("../../launcher/state/folder.js");
+    const { stateDirOf } = await import("../../launcher/state/location.js");
+    const folder = stateDirOf(config, stateDir);
+    if (!isStateFolder(folder)) return print(`There is no state in ${folder}.`);
+    const isDone = await resetStateFolder(folder, async () => yes === true || (await confirm(folder)));
+    print(isDone ? `Deleted the state in ${folder}.` : "Nothing was deleted.");
+    if (!isDone) process.exitCode = EXIT.failure;
+  },
+});
+
+const confirm = async (folder: string): Promise<boolean> => {
+  if (!process.stdin.isTTY)
+    throw new InputError(`This deletes the keys and data in ${folder} for good. Add --yes to do so.`);
+  const { createInterface } = await import("node:readline");
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await new Promise<string>((resolve) => {
+    terminal.once("close", () => resolve(""));
+    terminal.question(`Delete the keys, data and logs in ${folder} for good? [y/N] `, resolve);
+  });
+  terminal.close();
+  return /^y(?:es)?$/i.test(answer.trim());
+};

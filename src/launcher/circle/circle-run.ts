@@ -1,0 +1,152 @@
+import { setMaxListeners } from "node:events";
+import { messageOf } from "../../base/errors.js";
+import type { Jobs } from "../../dispatcher/jobs.js";
+import type { CircleServer } from "../../server/start.js";
+import type { CircleStatus, InitResult } from "../status.js";
+import { abortable, latch, unlessAborted, within } from "../waiting.js";
+import { counted, listed } from "../wording.js";
+import { ActorGroup } from "./actor-group.js";
+import { openPort } from "./circle-port.js";
+import { InitScript } from "./init-script.js";
+import { clearLeftovers } from "./leftovers.js";
+import type { Plan } from "./plan.js";
+import { startActor } from "./start-actor.js";
+
+/** What an init script gets beyond its own timeout before the launch goes on without its result. */
+const INIT_MARGIN_SECONDS = 10;
+const BOOKKEEPING_WAIT_MS = 1000;
+
+export interface RunOptions {
+  /** The runs of the circles that this one starts after. */
+  after: CircleRun[];
+  status: () => CircleStatus;
+  lastPort: number | undefined;
+}
+
+/** A circle from one start to the next stop. */
+export class CircleRun {
+  readonly actors: ActorGroup;
+  readonly startedAt = performance.now();
+  /** Opens when the launch need wait no longer: the circle is up, has failed, or depends on actors elsewhere. */
+  readonly settled = latch();
+  /** Opens when the circles after this one may start. */
+  readonly initEnded = latch();
+  phase: "waiting" | "starting" | "up" | "failed" | "stopped" = "waiting";
+  failure: unknown;
+  server: CircleServer | undefined;
+  readonly #init: InitScript;
+  readonly #stopping = new AbortController();
+  readonly #opening: Promise<void>;
+  #closing: Promise<void> | undefined;
+  #jobs: Jobs | undefined;
+
+  constructor(
+    readonly plan: Plan,
+    options: RunOptions,
+  ) {
+    setMaxListeners(0, this.#stopping.signal);
+    this.actors = new ActorGroup({
+      name: "The actor",
+      start: () => startActor(plan),
+      mustWait: () => plan.site.redis.isDown(plan.redisUrl),
+      logger: plan.logger,
+    });
+    this.#init = new InitScript(plan);
+    this.#opening = this.#open(options).catch((error) => this.#fail(error));
+  }
+
+  get init(): InitResult {
+    return this.#init.result;
+  }
+
+  /** Refuses new work, and lets what runs finish until `deadline` aborts. */
+  stop(deadline: AbortSignal): Promise<void> {
+    this.#closing ??= this.#close(deadline);
+    return this.#closing;
+  }
+
+  async #open({ after, status, lastPort }: RunOptions): Promise<void> {
+    const { site, config, keys, redisUrl } = this.plan;
+    const step = <Value>(work: Promise<Value>): Promise<Value> => abortable(work, this.#stopping.signal);
+    await step(this.#awaitTurn(after));
+    await step(site.redis.reach(redisUrl));
+    this.phase = "starting";
+    // Our own actors boot while the rest of our code loads. Others are proven by a job, which needs a clean queue.
+    if (!config.actor_command) this.actors.growTo(config.actors);
+
+    const jobs = await step(site.redis.jobs(redisUrl));
+    this.#jobs = jobs;
+    await step(Promise.all([jobs.configure(keys.publicKey, config), clearLeftovers(this.plan, jobs)]));
+    this.actors.growTo(this.plan.config.actors);
+    // Before the port opens, so that no client's job is ahead of it.
+    await step(this.#init.submit(jobs));
+    this.server = await openPort(this.plan, { jobs, status, lastPort });
+
+    const initEnded = Promise.race([this.#init.awaitResult(jobs, this.#stopping.signal), this.actors.allFailed]);
+    initEnded.then(() => this.initEnded.open());
+    await step(this.actors.settled);
+    await step(this.#awaitInit(initEnded, jobs));
+    this.phase = "up";
+    this.settled.open();
+  }
+
+  async #awaitTurn(after: CircleRun[]): Promise<void> {
+    await Promise.all(after.map(({ settled }) => settled.promise));
+    const late = after.filter(({ initEnded }) => !initEnded.isOpen);
+    if (late.length === 0) return;
+    this.plan.logger.warn(`Waiting for the init script of ${listed(late.map(({ plan }) => plan.config.name))}`);
+    this.settled.open();
+    await Promise.all(late.map(({ initEnded }) => initEnded.promise));
+  }
+
+  async #awaitInit(initEnded: Promise<void>, jobs: Jobs): Promise<void> {
+    const { config, keys, logger } = this.plan;
+    if (this.init.status !== "pending") return await initEnded;
+    if (config.actors === 0 && (await jobs.actors(keys.publicKey)).length === 0) {
+      return logger.info("The init script waits in the queue for an actor from elsewhere");
+    }
+    const seconds = config.timeout + INIT_MARGIN_SECONDS;
+    await within(initEnded, seconds * 1000);
+    if (!this.initEnded.isOpen) logger.warn(`No answer to the init script in ${seconds} s; going on without it`);
+  }
+
+  async #fail(error: unknown): Promise<void> {
+    if (this.#stopping.signal.aborted) return;
+    this.#stopping.abort();
+    await Promise.all([this.server?.close(), this.actors.shrinkTo(0, AbortSignal.abort())]);
+    this.plan.logger.error(messageOf(error));
+    this.failure = error;
+    this.#end("failed");
+  }
+
+  async #close(deadline: AbortSignal): Promise<void> {
+    this.#stopping.abort();
+    await this.#opening;
+    const drained = this.server?.drain() ?? Promise.resolve();
+    const running = await this.#runningJobs(deadline);
+    if (running > 0) this.plan.logger.info(`Draining: waiting for ${counted(running, "running job")}`);
+    if (this.actors.health !== "failed") await unlessAborted(drained, deadline);
+    await Promise.all([this.server?.close(), this.actors.shrinkTo(0, deadline)]);
+    if (running > 0 && deadline.aborted) this.plan.logger.warn("Stopped without waiting any longer for its jobs");
+    if (this.#jobs) await this.#briefly(clearLeftovers(this.plan, this.#jobs));
+    this.#end("stopped");
+  }
+
+  async #runningJobs(deadline: AbortSignal): Promise<number> {
+    if (!this.#jobs || this.actors.children.length === 0) return 0;
+    const stats = await unlessAborted(this.#briefly(this.#jobs.stats(this.plan.keys.publicKey)), deadline);
+    return stats?.in_flight ?? 0;
+  }
+
+  /** Stopping must not depend on Redis. */
+  #briefly<Value>(work: Promise<Value>): Promise<Value | undefined> {
+    const patience = this.plan.site.redis.isDown(this.plan.redisUrl) ? 0 : BOOKKEEPING_WAIT_MS;
+    return within(work, patience).catch(() => undefined);
+  }
+
+  #end(phase: "failed" | "stopped"): void {
+    this.phase = phase;
+    this.initEnded.open();
+    this.settled.open();
+  }
+}

@@ -1,0 +1,62 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { REDIS_URL_VARIABLE } from "../../actor/launch-protocol.js";
+import { JobFailedError } from "../../dispatcher/errors.js";
+import { Child } from "../process/child.js";
+import type { Run } from "../process/supervisor.js";
+import { withoutPasswords } from "../secrets.js";
+import { latch } from "../waiting.js";
+import { ActorOutput } from "./actor-output.js";
+import { launcherJob } from "./leftovers.js";
+import type { Plan } from "./plan.js";
+
+const LOOK_EVERY_MS = 500;
+
+/** Starts the program in `actor_command`. All that we know of it is that it takes jobs from the queue. */
+export const startForeignActor = (plan: Plan, command: string[]): Run => {
+  const { keys, redisUrl, site, logger } = plan;
+  const output = new ActorOutput(logger);
+  const child = new Child({
+    command: [...command, "--circle-public-key", keys.publicKey, "--redis-url", withoutPasswords(redisUrl)],
+    cwd: site.folder,
+    env: { ...site.actorEnvironment(), [REDIS_URL_VARIABLE]: redisUrl },
+    reaper: site.reaper,
+    onLine: (line, stream) => output.add(line, stream),
+  });
+  return {
+    child,
+    ready: takesJobs(plan, child),
+    askToStop: () => child.signal("SIGTERM"),
+    lastError: () => output.lastError,
+  };
+};
+
+/** Resolves when a `ping` gets any answer or, since that may be far back in the queue, when the queue gets shorter. */
+const takesJobs = async (plan: Plan, child: Child): Promise<void> => {
+  const jobs = await plan.site.redis.jobs(plan.redisUrl);
+  const id = randomUUID();
+  const timeout = Math.ceil(plan.site.startTimeoutMs() / 1000) + 1;
+  const proven = latch();
+  const ended = new AbortController();
+  child.ended.then(() => ended.abort());
+
+  const ping = async (): Promise<void> => {
+    try {
+      await jobs.run({ ...launcherJob(plan), id, script: "ping", timeout }, { signal: ended.signal });
+      proven.open();
+    } catch (error) {
+      if (error instanceof JobFailedError) proven.open();
+    }
+    await jobs.delete(id);
+  };
+  const watchQueue = async (): Promise<void> => {
+    for (let before = 0; !proven.isOpen; await sleep(LOOK_EVERY_MS, 0, { signal: ended.signal, ref: false })) {
+      const { pending } = await jobs.stats(plan.keys.publicKey);
+      if (pending < before) proven.open();
+      before = pending;
+    }
+  };
+  // An actor that proves nothing is caught by its deadline.
+  void Promise.allSettled([ping(), watchQueue()]);
+  await proven.promise;
+};

@@ -1,0 +1,74 @@
+import { relative } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../base/errors.js";
+import { readText } from "../../base/read-text.js";
+import { JobFailedError, UnavailableError } from "../../dispatcher/errors.js";
+import type { Jobs } from "../../dispatcher/jobs.js";
+import type { JobSpec } from "../../dispatcher/types.js";
+import type { InitResult } from "../status.js";
+import { launcherJob } from "./leftovers.js";
+import type { Plan } from "./plan.js";
+
+const RETRY_MS = 250;
+
+/** A circle's init script on its way through the queue. Its failure is a result, never an exception. */
+export class InitScript {
+  result: InitResult;
+  #jobId: string | undefined;
+
+  constructor(private readonly plan: Plan) {
+    this.result = { status: plan.config.script_path ? "pending" : "none", output: null, error: null };
+  }
+
+  async submit(jobs: Jobs): Promise<void> {
+    const { script_path: path } = this.plan.config;
+    try {
+      const script = path && readText(path);
+      if (script?.trim()) this.#jobId = (await jobs.submit(await initJob(this.plan, script))).id;
+      else if (path) this.result = { status: "finished", output: "", error: null };
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  /** Waits through outages and for actors that have yet to come, until `signal` aborts. */
+  async awaitResult(jobs: Jobs, signal: AbortSignal): Promise<void> {
+    while (this.#jobId && this.result.status === "pending" && !signal.aborted) {
+      try {
+        const { output } = await jobs.wait(this.#jobId, { signal });
+        this.result = { status: "finished", output, error: null };
+        this.plan.logger.debug("The init script has finished");
+      } catch (error) {
+        if (error instanceof UnavailableError) await sleep(RETRY_MS, 0, { ref: false });
+        else if (!signal.aborted) this.#fail(error);
+      }
+    }
+  }
+
+  #fail(error: unknown): void {
+    const { config, logger } = this.plan;
+    const message = error instanceof JobFailedError ? placed(config.script_path ?? "", error) : messageOf(error);
+    this.result = { status: "error", output: null, error: message };
+    logger.error(`The init script failed: ${message}`);
+  }
+}
+
+/** "scripts/main.rhai:3:9: Division by zero". */
+export const placed = (path: string, error: { message: string; line?: number; position?: number }): string => {
+  const nearby = relative(process.cwd(), path);
+  const place = [nearby.startsWith("..") ? path : nearby, error.line, error.position].filter(Boolean).join(":");
+  return `${place}: ${error.message.replace(` (line ${error.line}, position ${error.position})`, "")}`;
+};
+
+const initJob = async (plan: Plan, script: string): Promise<JobSpec> => {
+  const job: JobSpec = { ...launcherJob(plan), script, priority: "high" };
+  return { ...job, ...(await ownSignature(plan, job)) };
+};
+
+/** The fields with which a job of the circle's own passes its `require_signatures`. */
+export const ownSignature = async ({ config, keys }: Plan, job: JobSpec): Promise<Partial<JobSpec>> => {
+  if (!config.require_signatures) return {};
+  const { signAsCircle } = await import("../../identity/job-authority.js");
+  const { caller_id, context_id, script: payload, timeout, priority } = job;
+  return signAsCircle({ caller_id, context_id, payload, timeout, priority }, keys);
+};

@@ -1,0 +1,55 @@
+import { randomBytes } from "node:crypto";
+import {
+  type ActorMessage,
+  actorInvocation,
+  actorSettings,
+  type LauncherMessage,
+} from "../../actor/launch-protocol.js";
+import { Child } from "../process/child.js";
+import type { Run } from "../process/supervisor.js";
+import { latch } from "../waiting.js";
+import { ActorOutput } from "./actor-output.js";
+import type { Plan } from "./plan.js";
+
+/** Starts our own actor, which says over its IPC channel when it is ready. */
+export const startOwnActor = ({ config, keys, redisUrl, site, logger }: Plan): Run => {
+  const actorId = `${site.actorIds.thisLaunch}${randomBytes(6).toString("hex")}`;
+  const { args, env } = actorInvocation(keys.publicKey, redisUrl);
+  const output = new ActorOutput(logger);
+  const ready = latch();
+  let fatal: string | undefined;
+  let wasAskedToStop = false;
+
+  const hear = (message: ActorMessage): void => {
+    if (message.type === "ready") ready.open();
+    else if (message.type === "fatal") fatal = message.message;
+    else if (message.type === "print") logger.info({ source: "script", job_id: message.job_id }, message.line);
+    else if (message.type === "log")
+      logger[message.level]({ source: "actor", job_id: message.job_id }, message.message);
+  };
+  const child = new Child({
+    command: [process.execPath, ...args],
+    cwd: site.folder,
+    env: { ...site.actorEnvironment(), ...env },
+    reaper: site.reaper,
+    onLine: (line, stream) => output.add(line, stream),
+    onMessage: (message) => message && hear(message as ActorMessage),
+  });
+  const send = (message: LauncherMessage): void => child.send(message);
+  const level = (site.options.verbosity ?? 0) >= 2 ? "debug" : "info";
+  send({ type: "start", actorId, settings: actorSettings(config), level });
+
+  // Its jobs need not wait for their lease to end, which is what frees them if this fails.
+  child.ended
+    .then(() => site.redis.connected(redisUrl)?.releaseActor(keys.publicKey, actorId, { blame: !wasAskedToStop }))
+    .catch(() => {});
+  return {
+    child,
+    ready: ready.promise,
+    lastError: () => fatal ?? output.lastError,
+    askToStop: () => {
+      wasAskedToStop = true;
+      send({ type: "drain" });
+    },
+  };
+};

@@ -1,0 +1,99 @@
+import { constants } from "node:os";
+import * as z from "zod";
+import { defineMethod } from "../../../rpc/method.js";
+import { StoppingError } from "../../fleet.js";
+import {
+  byName,
+  type ControlContext,
+  type ControlMethod,
+  circleNamed,
+  noParams,
+  nullAfter,
+  runningCircleNamed,
+} from "../context.js";
+import { CONTROL_ERRORS, refusal } from "../errors.js";
+
+const { notFound, down, invalidSignal, shuttingDown } = CONTROL_ERRORS;
+const MAX_ACTORS = 256;
+
+/** Starting and stopping. */
+export const lifecycleMethods = (): ControlMethod[] => [
+  defineMethod({
+    name: "service_start",
+    summary: "Starts a stopped or failed circle, and answers when it is ready or has failed.",
+    params: byName,
+    result: z.null(),
+    errors: [notFound],
+    handler: ({ name }, context: ControlContext) =>
+      nullAfter(context.launcher.fleet.start([circleNamed(context, name)])),
+  }),
+  defineMethod({
+    name: "service_stop",
+    summary: "Drains and stops a circle. Its queued jobs stay.",
+    params: byName,
+    result: z.null(),
+    errors: [notFound, down],
+    handler: ({ name }, context: ControlContext) =>
+      nullAfter(context.launcher.fleet.stop([runningCircleNamed(context, name)])),
+  }),
+  defineMethod({
+    name: "circle_restart",
+    summary: "Drains, stops and starts a circle, which runs its init script again.",
+    params: byName,
+    result: z.null(),
+    errors: [notFound],
+    handler: ({ name }, context: ControlContext) =>
+      nullAfter(context.launcher.fleet.restart([circleNamed(context, name)])),
+  }),
+  defineMethod({
+    name: "circle_scale",
+    summary: "Sets the number of a circle's actors, until its config changes or the launcher ends.",
+    params: byName.extend({ actors: z.int().min(0).max(MAX_ACTORS) }),
+    result: z.null(),
+    errors: [notFound],
+    handler: ({ name, actors }, context: ControlContext) =>
+      nullAfter(context.launcher.fleet.scale(circleNamed(context, name), actors)),
+  }),
+  defineMethod({
+    name: "service_kill",
+    summary: "Sends a signal to a circle's actors. One that ends is started again.",
+    params: byName.extend({ signal: z.string().describe('Such as "SIGTERM" or "term".') }),
+    result: z.null(),
+    errors: [notFound, down, invalidSignal],
+    handler: ({ name, signal }, context: ControlContext) => {
+      const circle = circleNamed(context, name);
+      const known = signalNamed(signal);
+      const children = circle.run?.actors.children ?? [];
+      if (children.length === 0)
+        throw refusal("down", `Circle ${JSON.stringify(circle.name)} has no actor running here.`);
+      for (const child of children) child.signal(known);
+      return null;
+    },
+  }),
+  defineMethod({
+    name: "system_shutdown",
+    summary: "Begins to stop the launcher, as Ctrl+C does. The socket closes when it has stopped.",
+    params: noParams,
+    result: z.null(),
+    errors: [shuttingDown],
+    handler: (_params, { launcher }: ControlContext) => {
+      if (launcher.phase === "stopping") throw new StoppingError();
+      void launcher.stop();
+      return null;
+    },
+  }),
+  defineMethod({
+    name: "system_reboot",
+    summary: "Restarts all of the launcher's circles.",
+    params: noParams,
+    result: z.null(),
+    errors: [shuttingDown],
+    handler: (_params, { launcher: { fleet } }: ControlContext) => nullAfter(fleet.restart(fleet.circles)),
+  }),
+];
+
+const signalNamed = (text: string): NodeJS.Signals => {
+  const name = text.toUpperCase().replace(/^(?!SIG)/, "SIG");
+  if (Object.hasOwn(constants.signals, name)) return name as NodeJS.Signals;
+  throw refusal("invalidSignal", `There is no signal named ${JSON.stringify(text)}.`);
+};

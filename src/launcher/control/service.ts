@@ -1,0 +1,26 @@
+import { messageOf } from "../../base/errors.js";
+import { packageVersion } from "../../base/version.js";
+import { RPC_CODE, RpcError } from "../../rpc/errors.js";
+import { RpcService } from "../../rpc/service.js";
+import { StoppingError } from "../fleet.js";
+import type { ControlContext } from "./context.js";
+import { refusal } from "./errors.js";
+import { definitionMethods } from "./methods/definitions.js";
+import { jobMethods } from "./methods/jobs.js";
+import { launcherMethods } from "./methods/launcher.js";
+import { lifecycleMethods } from "./methods/lifecycle.js";
+import { logMethods } from "./methods/logs.js";
+import { reportMethods } from "./methods/reports.js";
+
+/** The control API, with no transport. Its only callers are the launcher's owner, so errors keep their words. */
+export const createControlService = (): RpcService<ControlContext> =>
+  new RpcService({
+    info: { title: "Circles launcher control API", version: packageVersion() },
+    methods: [reportMethods, lifecycleMethods, definitionMethods, logMethods, launcherMethods, jobMethods].flatMap(
+      (methods) => methods(),
+    ),
+    onError: (error) =>
+      error instanceof StoppingError
+        ? refusal("shuttingDown", error.message)
+        : new RpcError(RPC_CODE.internalError, "Internal error", messageOf(error)),
+  });

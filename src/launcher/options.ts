@@ -1,0 +1,31 @@
+import type { ConfigFile } from "../config/types.js";
+import type { LogRecord } from "./logs/record.js";
+
+export const DEFAULT_GRACE = 10;
+
+export interface LaunchOptions {
+  /** The folder of keys, data and logs. */
+  stateDir?: string;
+  /** Makes new keys, and leaves nothing behind. */
+  ephemeral?: boolean;
+  /** A Redis to use in place of a private one. */
+  redisUrl?: string;
+  /** Makes the private Redis write to disk before every reply. */
+  durable?: boolean;
+  /** The host of circles that do not name their own. */
+  host?: string;
+  /** Seconds that running jobs get to finish when a circle stops. */
+  grace?: number;
+  /** Seconds that an actor gets to become ready. */
+  startTimeout?: number;
+  /** 0 to 3, as the number of `-v` flags. */
+  verbosity?: number;
+  onLog?: (record: LogRecord) => void;
+}
+
+export interface LauncherOptions extends LaunchOptions {
+  /** The path of the config, or what it would hold. */
+  config: string | ConfigFile;
+  /** Reloads when the config or a file that it names changes. */
+  watch?: boolean;
+}
