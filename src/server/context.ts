@@ -1,4 +1,3 @@
-import { setMaxListeners } from "node:events";
 import type { IncomingMessage } from "node:http";
 import type { Writable } from "node:stream";
 import { anonymousCaller } from "./access/caller.js";
@@ -11,14 +10,11 @@ export const openContext = (
   request: IncomingMessage,
   output: Writable,
 ): CallContext => {
-  const gone = new AbortController();
-  setMaxListeners(0, gone.signal);
-  output.once("close", () => gone.abort());
   return {
     port,
     transport,
     address: request.socket.remoteAddress ?? "unknown",
-    signal: gone.signal,
+    signal: port.traffic.signalFor(output),
     caller: anonymousCaller(port.circle),
     calls: 0,
     failedSignIns: 0,

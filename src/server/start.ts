@@ -1,7 +1,8 @@
 import type { RequestListener } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { Gate } from "./access/gate.js";
 import { portLimits } from "./limits.js";
-import { createHttpServer, listen } from "./listener.js";
+import { createHttpServer, declineUpgrade, listen } from "./listener.js";
 import type { CircleServerOptions, Port } from "./port.js";
 import { createService } from "./service.js";
 import { Traffic } from "./traffic.js";
@@ -29,17 +30,23 @@ export const startCircleServer = async (options: CircleServerOptions): Promise<C
   const server = await createHttpServer(port.circle);
   const listener = await listen(server, port);
   const webSockets = new WebSocketEndpoint(port);
-  server.on("upgrade", (request, socket, head) => webSockets.upgrade(request, socket, head));
+  server.on("upgrade", (request, socket, head) => {
+    if (request.headers.upgrade?.toLowerCase() === "websocket") webSockets.upgrade(request, socket, head);
+    else declineUpgrade(server, request, head);
+  });
   server.on("request", lazyHttp(port));
 
   return {
     url: listener.url,
     port: listener.port,
     drain: () => port.traffic.drain(),
-    close: () => {
+    close: async () => {
       void port.traffic.drain();
+      port.traffic.abandon();
+      // The abandoned calls write their answers first.
+      await nextTurn();
       webSockets.close();
-      return listener.close();
+      await listener.close();
     },
   };
 };

@@ -1,3 +1,5 @@
+import { setMaxListeners } from "node:events";
+import type { Writable } from "node:stream";
 import { type Answer, answerMessage, type Invoke } from "../rpc/answer.js";
 import { RPC_CODE, RpcError } from "../rpc/errors.js";
 import type { PortLimits } from "./limits.js";
@@ -6,6 +8,7 @@ import type { CallContext } from "./port.js";
 /** Counts the work in flight on a port, to bound it and to know when a drain is over. */
 export class Traffic {
   readonly #limits: PortLimits;
+  readonly #clients = new Set<AbortController>();
   #calls = 0;
   #bytes = 0;
   #unanswered = 0;
@@ -66,9 +69,27 @@ export class Traffic {
     return this.#drained;
   }
 
+  /** Aborts when `output` closes, or the port does. */
+  signalFor(output: Writable): AbortSignal {
+    const client = new AbortController();
+    setMaxListeners(0, client.signal);
+    this.#clients.add(client);
+    output.once("close", () => {
+      this.#clients.delete(client);
+      client.abort();
+    });
+    return client.signal;
+  }
+
+  /** Answers every call that still waits for a job. The jobs go on. */
+  abandon(): void {
+    const reason = shuttingDown();
+    for (const client of this.#clients) client.abort(reason);
+  }
+
   #requireRoom(context: CallContext): void {
     const { calls, callsPerConnection, bytesInFlight } = this.#limits;
-    if (this.draining) throw new RpcError(RPC_CODE.unavailable, "The circle is shutting down.");
+    if (this.draining) throw shuttingDown();
     if (context.calls >= callsPerConnection) {
       const message = `A connection can have at most ${callsPerConnection} calls in flight.`;
       throw new RpcError(RPC_CODE.queueFull, message, { scope: "caller" });
@@ -78,3 +99,5 @@ export class Traffic {
     }
   }
 }
+
+const shuttingDown = (): RpcError => new RpcError(RPC_CODE.unavailable, "The circle is shutting down.");
