@@ -2,7 +2,9 @@ import { type Node, type ParseError, parseTree } from "jsonc-parser";
 import { didYouMean } from "../base/suggest.js";
 import type { Shape } from "./json-schema.js";
 import { ConfigError, keyOf, type Path, type Problem } from "./problems.js";
-import { describeSyntaxError, findTooDeep, isEscapeError, MAX_DEPTH, withPlainSpaces } from "./syntax.js";
+import { describeSyntaxError, findTooDeep, isEscapeError, withPlainSpaces } from "../base/data/json-syntax.js";
+
+const MAX_DEPTH = 32;
 
 /** Config text, read leniently by the shape that it should have, which remembers where each value stood. */
 export class ConfigDocument {
@@ -23,7 +25,7 @@ export class ConfigDocument {
   ) {
     this.#text = withPlainSpaces(text);
     this.#lineStarts = [0, ...Array.from(text.matchAll(/\n/g), (match) => match.index + 1)];
-    const tooDeep = findTooDeep(this.#text);
+    const tooDeep = findTooDeep(this.#text, MAX_DEPTH);
     if (tooDeep !== undefined) throw this.#fatal(tooDeep, `Values are nested deeper than the limit of ${MAX_DEPTH}.`);
 
     const errors: ParseError[] = [];
