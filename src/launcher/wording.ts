@@ -1,8 +1,5 @@
 import type { Changes } from "./status.js";
 
-/** "1 job", "3 jobs". */
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 /** "a, b, c and 4 more". */
 export const listed = (items: string[], most = 3): string =>
   items.slice(0, most).join(", ") + (items.length > most ? ` and ${items.length - most} more` : "");

@@ -1,6 +1,7 @@
+import { plural } from "../../base/plural.js";
 import type { LogRecord } from "../../launcher/logs/record.js";
 import type { CircleStatus, LauncherStatus } from "../../launcher/status.js";
-import { counted, listed } from "../../launcher/wording.js";
+import { listed } from "../../launcher/wording.js";
 import { paint, tell } from "../output.js";
 import { type LogFormat, logFormatter } from "../view/log-line.js";
 import { Screen } from "../view/screen.js";
@@ -56,6 +57,6 @@ const summaryOf = (circles: CircleStatus[]): string =>
   [...new Set(circles.map(({ state }) => state))]
     .map((state, index) => {
       const count = circles.filter((circle) => circle.state === state).length;
-      return `${index === 0 ? counted(count, "circle") : count} ${state}`;
+      return `${index === 0 ? plural(count, "circle") : count} ${state}`;
     })
     .join(", ");

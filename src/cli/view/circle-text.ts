@@ -1,6 +1,7 @@
+import { plural } from "../../base/plural.js";
 import { printable } from "../../base/printable.js";
 import type { CircleFigures, CircleState, CircleStatus } from "../../launcher/status.js";
-import { counted, listed } from "../../launcher/wording.js";
+import { listed } from "../../launcher/wording.js";
 import { paint } from "../output.js";
 import { formatBytes, formatDuration } from "./units.js";
 
@@ -45,7 +46,7 @@ export const jobsText = ({ pending_jobs: pending, running_jobs: running }: Shown
   pending === null ? "unknown: Redis does not answer" : `${pending} queued · ${running} running`;
 
 export const ageText = ({ state, uptime, restarts }: CircleStatus): string =>
-  [isUp(state) && `up ${formatDuration(uptime)}`, counted(restarts, "restart")].filter(Boolean).join(" · ");
+  [isUp(state) && `up ${formatDuration(uptime)}`, plural(restarts, "restart")].filter(Boolean).join(" · ");
 
 export const isUp = (state: CircleState): boolean => state !== "stopped" && state !== "failed";
 
@@ -59,6 +60,6 @@ const excerpt = (text: string): string => {
 /** How a circle stands after a command. */
 export const renderOutcome = (circle: ShownCircle): string => {
   const { name, state, url, pids, error } = circle;
-  const where = isUp(state) ? ` at ${url} with ${counted(pids.length, "actor")}` : "";
+  const where = isUp(state) ? ` at ${url} with ${plural(pids.length, "actor")}` : "";
   return `${paint("bold", name)} ${state === "failed" ? "has" : "is"} ${inStateColour(state)}${where}${error ? `\n${excerpt(error)}` : ""}`;
 };

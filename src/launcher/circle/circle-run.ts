@@ -1,10 +1,11 @@
 import { setMaxListeners } from "node:events";
 import { messageOf } from "../../base/errors.js";
+import { plural } from "../../base/plural.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { CircleServer } from "../../server/start.js";
 import type { CircleStatus, InitResult } from "../status.js";
 import { abortable, latch, unlessAborted, within } from "../waiting.js";
-import { counted, listed } from "../wording.js";
+import { listed } from "../wording.js";
 import { ActorGroup } from "./actor-group.js";
 import { openPort } from "./circle-port.js";
 import { InitScript } from "./init-script.js";
@@ -124,7 +125,7 @@ export class CircleRun {
     await this.#opening;
     const drained = this.server?.drain() ?? Promise.resolve();
     const running = await this.#runningJobs(deadline);
-    if (running > 0) this.plan.logger.info(`Draining: waiting for ${counted(running, "running job")}`);
+    if (running > 0) this.plan.logger.info(`Draining: waiting for ${plural(running, "running job")}`);
     if (this.actors.health !== "failed") await unlessAborted(drained, deadline);
     await Promise.all([this.server?.close(), this.actors.shrinkTo(0, deadline)]);
     if (running > 0 && deadline.aborted) this.plan.logger.warn("Stopped without waiting any longer for its jobs");
