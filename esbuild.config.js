@@ -17,6 +17,7 @@ const programs = {
   outdir: "dist/bin",
   entryPoints: {
     launcher: "src/cli/main.ts",
+    actor: "src/cli/actor.ts",
     detached: "src/cli/launching/detached.ts",
   },
   mainFields: ["module", "main"],

@@ -1,3 +1,5 @@
+export type { Actor, JobContext } from "./actor/function-crew.js";
+export { type RunningActor, type ServeActorOptions, serveActor } from "./actor/serve-actor.js";
 export { InputError } from "./base/errors.js";
 export { CircleClient, type CircleClientOptions, type PlayOptions, type PlayResult } from "./client/circle-client.js";
 export { ConfigError } from "./config/problems.js";

@@ -1,5 +1,4 @@
 import { Redis, type RedisOptions } from "ioredis";
-import type { Logger } from "pino";
 import { messageOf } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
 import { parseRedisUrl, type RedisAddress, redactRedisUrl } from "../config/redis-url.js";
@@ -12,7 +11,8 @@ const LONGEST_RECONNECT_DELAY_MS = 250;
 const RECONNECTS_BEFORE_FAILING = 120;
 const SENTINEL_ROUNDS_BEFORE_FAILING = 3;
 
-export type Log = Pick<Logger, "debug" | "info" | "warn" | "error">;
+/** The part of a pino logger that we use. */
+export type Log = Record<"debug" | "info" | "warn" | "error", (message: string) => void>;
 
 export interface ConnectOptions {
   logger?: Log;

@@ -35,7 +35,7 @@ export const openLinks = async (
   }
 };
 
-export const reconnect = (listener: Redis): void => {
+const reconnect = (listener: Redis): void => {
   if (listener.status === "ready") listener.stream.destroy();
 };
 

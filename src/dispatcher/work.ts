@@ -10,6 +10,7 @@ export type ClaimedJob = StoredJob & { id: string; token: string };
 /** What a job did to the store. It commits with the job's outcome, if every digest still holds. */
 export interface TransactionRecord {
   name: string;
+  context: string;
   reads: [key: string, digest: string][];
   listings: [prefix: string, digest: string][];
   /** No value means that the key is removed. */
@@ -46,4 +47,18 @@ export interface StoreValues {
 export interface StoreListing {
   keys: string[];
   digest: string;
+}
+
+/** How many more jobs an actor can take: `room` of any kind, and beyond that `spare` that are marked concurrent. */
+export interface Room {
+  room: number;
+  spare: number;
+}
+
+/** What a job that is still running, or was stopped, has printed. */
+export interface Progress {
+  id: string;
+  token: string;
+  /** A JSON list of lines. */
+  logs: string;
 }

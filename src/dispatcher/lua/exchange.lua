@@ -64,5 +64,5 @@ return commit({
   again = again,
   timer_ms = next_timer and math.max(math.ceil((next_timer - NOW) / 1000), 0),
   configured = circle.configured,
-  settings = { timeout = settings.timeout, lease = settings.lease, session_ttl = settings.session_ttl },
+  settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })

@@ -3,9 +3,21 @@
 local Inbox = {}
 local INBOX_BATCH = 1000
 
-local function refuse_missing(circle, id)
+local UTF8_SEQUENCES = {
+  '[\194-\223]', '\224[\160-\191]', '[\225-\236\238\239][\128-\191]', '\237[\128-\159]',
+  '\240[\144-\191][\128-\191]', '[\241-\243][\128-\191][\128-\191]', '\244[\128-\143][\128-\191]',
+}
+
+-- An actor could not name any other id back to us, and would claim its job for ever.
+local function is_utf8(text)
+  if not string.find(text, '[\128-\255]') then return true end
+  for _, start in ipairs(UTF8_SEQUENCES) do text = string.gsub(text, start .. '[\128-\191]', '.') end
+  return not string.find(text, '[\128-\255]')
+end
+
+local function refuse(circle, id, message)
   if call('EXISTS', 'hero:reply:' .. id) == 1 then return end
-  Ending.reply(id, { error = 'There is no hash at hero:job:' .. id .. '.', error_kind = 'InvalidJob' })
+  Ending.reply(id, { error = message, error_kind = 'InvalidJob' })
   call('EXPIRE', 'hero:reply:' .. id, math.ceil(circle.settings.retention))
   Circle.count(circle, 'failed')
 end
@@ -20,8 +32,9 @@ end
 
 -- An id whose job has ended or is already on its way is ignored, so pushing it twice makes one job.
 local function sort(circle, id)
+  if not is_utf8(id) then return refuse(circle, id, 'The id is not UTF-8.') end
   local job = Job.load(id)
-  if not job then return refuse_missing(circle, id) end
+  if not job then return refuse(circle, id, 'There is no hash at hero:job:' .. id .. '.') end
   if Job.has_ended(job) then return end
   if not job.stage or job.stage == 'ended' then return take_in(circle, job) end
   if job.worker_id ~= circle.id then return end

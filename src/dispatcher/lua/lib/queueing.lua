@@ -10,7 +10,10 @@ function Queueing.accept(job)
   local circle = caller.circle
   Job.set(job, 'ticket', Circle.next_ticket(circle))
   if not job.created_at then Job.set(job, 'created_at', now_iso()) end
-  if not job.timeout then Job.set(job, 'timeout', tostring(circle.settings.timeout)) end
+  if (job.timeout or '') == '' or tonumber(job.timeout) == 0 then
+    circle.timeout_text = circle.timeout_text or tostring(circle.settings.timeout)
+    Job.set(job, 'timeout', circle.timeout_text)
+  end
   Retention.cancel(job)
   later('ZADD', circle.index_key, job.ticket, job.id)
   later('ZADD', caller.index_key, job.ticket, job.id)

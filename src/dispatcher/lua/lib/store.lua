@@ -72,7 +72,7 @@ end
 
 -- Gives nil once committed, 'changed' if the job read something stale, or 'held' if it must let another go first.
 function Store.commit(transaction, job)
-  local store = Store.open(transaction.name, job.context_id)
+  local store = Store.open(transaction.name, transaction.context)
   if must_yield(store, transaction.writes, job) then
     Job.add(job, 'conflicts', 1)
     return 'held'

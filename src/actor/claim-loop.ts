@@ -1,0 +1,217 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../base/errors.js";
+import type { Log } from "../dispatcher/connection.js";
+import type { QueueConfig } from "../dispatcher/settings.js";
+import type { ClaimedJob, Outcome, Progress, StoreListing, StoreRead, StoreValues } from "../dispatcher/work.js";
+import type { Orders, Report, WorkQueue } from "../dispatcher/work-queue.js";
+import type { Crew, CrewHost } from "./crew.js";
+
+/** While jobs run, this is how soon a stop request is noticed. */
+const BUSY_BEAT_MS = 100;
+const LONGEST_BEAT_MS = 5000;
+const BEATS_PER_LEASE = 3;
+const WAKE_DELAY_WHEN_BUSY_MS = 10;
+const PAUSE_AFTER_ERROR_MS = 500;
+const MAX_SORTING_ROUNDS = 200;
+const FAREWELL_PATIENCE_MS = 1000;
+const NO_ROOM = { room: 0, spare: 0 } as const;
+
+export interface ClaimLoopOptions {
+  queue: WorkQueue;
+  createCrew(host: CrewHost, settings: Orders["settings"]): Crew;
+  /** Stored at the start, and again if Redis forgets it. */
+  config?: QueueConfig;
+  logger?: Log;
+  /** Log a line for every job, which costs a good part of a small job. */
+  logsJobs?: boolean;
+}
+
+/** Keeps a crew supplied with jobs and reports their outcomes, in one exchange with Redis at a time. */
+export class ClaimLoop implements CrewHost {
+  readonly #options: ClaimLoopOptions;
+  readonly #crew: Crew;
+  readonly #held = new Map<string, ClaimedJob>();
+  readonly #ended: Promise<void>;
+  #outcomes: Outcome[] = [];
+  #lastWords: Progress[] = [];
+  /** Store reads that wait for earlier jobs' writes: those not yet sent, and those under way. */
+  #afterNext: (() => void)[] = [];
+  #afterCurrent?: (() => void)[];
+  #state: "serving" | "draining" | "closed" = "serving";
+  #wanted = true;
+  #resume?: () => void;
+  #timer?: NodeJS.Timeout;
+  #timerAt = Number.POSITIVE_INFINITY;
+  #sortingRounds = 0;
+  #lastError?: string;
+
+  private constructor(options: ClaimLoopOptions, first: Orders) {
+    this.#options = options;
+    this.#crew = options.createCrew(this, first.settings);
+    options.queue.onWork(() => this.#workMayWait());
+    this.#ended = this.#run();
+  }
+
+  /** Resolves once the actor is registered with its circle. */
+  static async start(options: ClaimLoopOptions): Promise<ClaimLoop> {
+    const { queue, config } = options;
+    try {
+      if (config) await queue.configure(config);
+      return new ClaimLoop(options, await queue.exchange({ outcomes: [], holding: {}, logs: [], ...NO_ROOM }));
+    } catch (error) {
+      queue.close();
+      throw error;
+    }
+  }
+
+  get running(): number {
+    return this.#crew.running;
+  }
+
+  /** Takes no more jobs, and closes once the running ones have been reported. */
+  async drain(): Promise<void> {
+    if (this.#state === "serving") this.#state = "draining";
+    this.#crew.returnUnstarted();
+    this.#want();
+    if (this.#isEmpty() && !this.#afterCurrent) return this.abandon();
+    await this.#ended;
+    await this.abandon();
+  }
+
+  /** Closes now. Running jobs go back to the queue if Redis can be told quickly, and otherwise when the lease ends. */
+  async abandon(): Promise<void> {
+    this.#state = "closed";
+    this.#crew.close();
+    this.#want();
+    clearTimeout(this.#timer);
+    const { queue } = this.#options;
+    const farewell = queue.exchange({ ...this.#report(), leaving: true }).catch(() => {});
+    await Promise.race([farewell, sleep(FAREWELL_PATIENCE_MS, undefined, { ref: false })]);
+    queue.close();
+  }
+
+  finished(outcome: Outcome): void {
+    const { id, token, logs } = outcome;
+    if (this.#options.logsJobs) this.#options.logger?.debug(describe(outcome));
+    if (this.#release(id, token)) this.#outcomes.push(outcome);
+    else if (logs) this.#lastWords.push({ id, token, logs });
+    this.#want();
+  }
+
+  returned(job: ClaimedJob): void {
+    this.#release(job.id, job.token);
+    this.#want();
+  }
+
+  /** A job must see what the jobs before it wrote, so their outcomes go first. */
+  async readStore(read: StoreRead): Promise<StoreValues | StoreListing> {
+    const writing = this.#outcomes.some(hasWrites) ? this.#afterNext : this.#afterCurrent;
+    if (writing) await new Promise<void>((resolve) => writing.push(resolve));
+    return this.#options.queue.readStore(read);
+  }
+
+  #release(id: string, token: string): boolean {
+    return this.#held.get(id)?.token === token && this.#held.delete(id);
+  }
+
+  #isEmpty(): boolean {
+    return this.#held.size === 0 && this.#outcomes.length === 0;
+  }
+
+  #workMayWait(): void {
+    if (this.#crew.room().room > 0) this.#want();
+    else this.#wantIn(WAKE_DELAY_WHEN_BUSY_MS);
+  }
+
+  #want(): void {
+    this.#wanted = true;
+    this.#resume?.();
+  }
+
+  /** A timer that is due sooner stands, which spares a busy actor from setting one for every exchange. */
+  #wantIn(delayMs: number): void {
+    const at = performance.now() + delayMs;
+    if (at >= this.#timerAt || this.#state === "closed") return;
+    clearTimeout(this.#timer);
+    this.#timerAt = at;
+    this.#timer = setTimeout(() => {
+      this.#timerAt = Number.POSITIVE_INFINITY;
+      this.#want();
+    }, delayMs);
+  }
+
+  async #run(): Promise<void> {
+    while (this.#state === "serving" || (this.#state === "draining" && !this.#isEmpty())) {
+      if (this.#wanted) await this.#exchange();
+      else await new Promise<void>((resolve) => (this.#resume = resolve));
+    }
+  }
+
+  #report(): Report {
+    const holding: Record<string, string> = Object.create(null);
+    for (const { id, token } of this.#held.values()) holding[id] = token;
+    return {
+      outcomes: this.#outcomes.splice(0),
+      holding,
+      logs: [...this.#crew.progress(), ...this.#lastWords.splice(0)],
+      hurry: this.#sortingRounds >= MAX_SORTING_ROUNDS,
+      ...(this.#state === "serving" ? this.#crew.room() : NO_ROOM),
+    };
+  }
+
+  async #exchange(): Promise<void> {
+    this.#wanted = false;
+    const report = this.#report();
+    const readers = this.#afterNext.splice(0);
+    if (report.outcomes.length > 0) this.#afterCurrent = readers;
+    try {
+      this.#obey(await this.#options.queue.exchange(report));
+      this.#lastError = undefined;
+      for (const resume of readers) resume();
+    } catch (error) {
+      this.#outcomes.unshift(...report.outcomes);
+      this.#afterNext.unshift(...readers);
+      this.#afterCurrent = undefined;
+      await this.#recover(error);
+    }
+    this.#afterCurrent = undefined;
+  }
+
+  async #recover(error: unknown): Promise<void> {
+    if (this.#state === "closed") return;
+    if (messageOf(error) !== this.#lastError) this.#options.logger?.warn(`${messageOf(error)} Trying again.`);
+    this.#lastError = messageOf(error);
+    await sleep(PAUSE_AFTER_ERROR_MS);
+    this.#wanted = true;
+  }
+
+  #obey(orders: Orders): void {
+    const { queue, config } = this.#options;
+    if (this.#state === "closed") return;
+    for (const id of orders.lost) this.#giveUp(id);
+    if (this.#state === "serving" && orders.jobs.length > 0) {
+      for (const job of orders.jobs) this.#held.set(job.id, job);
+      this.#crew.accept(orders.jobs);
+    }
+    if (config && !orders.configured) queue.configure(config).catch(() => {});
+
+    this.#sortingRounds = orders.again ? this.#sortingRounds + 1 : 0;
+    if (orders.again) this.#wanted = true;
+    else if (this.#state === "serving" && this.#crew.room().room > 0) queue.watchInbox();
+    const beat = this.#held.size > 0 ? BUSY_BEAT_MS : LONGEST_BEAT_MS;
+    this.#wantIn(Math.min(beat, (orders.settings.lease * 1000) / BEATS_PER_LEASE, orders.timer_ms ?? beat));
+  }
+
+  #giveUp(id: string): void {
+    const job = this.#held.get(id);
+    if (!job) return;
+    this.#held.delete(id);
+    this.#options.logger?.debug(`Job ${id} was stopped, or its lease ran out.`);
+    this.#crew.interrupt(job);
+  }
+}
+
+const hasWrites = (outcome: Outcome): boolean => (outcome.transaction?.writes.length ?? 0) > 0;
+
+const describe = ({ id, micros, error_kind }: Outcome): string =>
+  `Job ${id} ${error_kind ? `failed with ${error_kind}` : "ran"} in ${(micros / 1000).toFixed(1)} ms.`;

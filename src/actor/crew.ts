@@ -1,0 +1,39 @@
+import type {
+  ClaimedJob,
+  Outcome,
+  Progress,
+  Room,
+  RunResult,
+  StoreListing,
+  StoreRead,
+  StoreValues,
+} from "../dispatcher/work.js";
+
+/** Whatever runs an actor's jobs. Each job that it accepts comes back once: as an outcome, or returned unrun. */
+export interface Crew {
+  /** Jobs that have begun. */
+  readonly running: number;
+  room(): Room;
+  accept(jobs: ClaimedJob[]): void;
+  /** Stops a job that is no longer ours. */
+  interrupt(job: ClaimedJob): void;
+  /** Returns every job that has not begun. */
+  returnUnstarted(): void;
+  /** The logs of running jobs that have printed since the last call. */
+  progress(): Progress[];
+  close(): void;
+}
+
+/** What a crew can ask of the claim loop. */
+export interface CrewHost {
+  finished(outcome: Outcome): void;
+  returned(job: ClaimedJob): void;
+  readStore(read: StoreRead): Promise<StoreValues | StoreListing>;
+}
+
+export const failure = (kind: string, message: string): RunResult => ({ error: message, error_kind: kind });
+
+export const timeoutMessage = (seconds: number): string => `Script timed out after ${seconds} s`;
+
+export const encodeLogs = (lines: readonly string[]): string | undefined =>
+  lines.length > 0 ? JSON.stringify(lines) : undefined;

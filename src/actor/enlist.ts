@@ -1,0 +1,20 @@
+import { randomUUID } from "node:crypto";
+import { hostname } from "node:os";
+import { WorkQueue, type WorkQueueOptions } from "../dispatcher/work-queue.js";
+import { ClaimLoop, type ClaimLoopOptions } from "./claim-loop.js";
+
+export interface Enlistment
+  extends Pick<WorkQueueOptions, "redisUrl" | "workerId" | "preserve" | "logger">,
+    Pick<ClaimLoopOptions, "createCrew" | "config" | "logsJobs"> {
+  actorId?: string;
+  /** Shown by `launcher status`. */
+  label?: string;
+  concurrency: number;
+}
+
+/** Connects to a circle's queue and starts taking its jobs. */
+export const enlist = async (enlistment: Enlistment): Promise<ClaimLoop> => {
+  const { actorId = randomUUID(), label, concurrency } = enlistment;
+  const info = { label, host: hostname(), pid: process.pid, concurrency, started_at: new Date().toISOString() };
+  return ClaimLoop.start({ ...enlistment, queue: await WorkQueue.connect({ ...enlistment, actorId, info }) });
+};

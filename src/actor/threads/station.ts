@@ -1,0 +1,191 @@
+import type { ClaimedJob, Outcome, Progress, RunResult } from "../../dispatcher/work.js";
+import { type CrewHost, encodeLogs, failure, timeoutMessage } from "../crew.js";
+import { ScriptThread } from "./script-thread.js";
+import { runsJavaScript, type ThreadSetup } from "./thread-protocol.js";
+
+/** The longest that a job waits behind others of its batch before it goes back to the queue. */
+const SLICE_MS = 10;
+const MAX_BATCH = 32;
+const BATCH_MEMORY_MS = 50;
+/** How long a script gets to notice its timeout or a stop, before its thread is ended. */
+const BACKSTOP_MS = 2000;
+const THREAD_START_MS = 60_000;
+const MAX_TIMEOUT_SECONDS = 86_400;
+const IDLE_THREAD_MS = 20_000;
+
+export interface StationHost extends CrewHost {
+  printed(job: ClaimedJob, line: string): void;
+  /** Whether a job that has not begun must wait for this station, instead of going back to the queue. */
+  isPinned(job: ClaimedJob): boolean;
+}
+
+/**
+ * A place where jobs run one at a time, on a thread that is started when needed and replaced when it fails. Quick jobs
+ * are sent in growing batches; whatever has not begun when a batch's slice is over is taken back.
+ */
+export class Station {
+  #thread?: ScriptThread;
+  #waiting: ClaimedJob[] = [];
+  /** The batch on the thread, of which the first `#done` have their outcomes. */
+  #batch: ClaimedJob[] = [];
+  #done = 0;
+  #batchSize = 1;
+  #postedAt = 0;
+  #idleSince = 0;
+  #lines: string[] = [];
+  #linesReported = 0;
+  #sliceTimer?: NodeJS.Timeout;
+  #backstop?: NodeJS.Timeout;
+  #idleTimer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly setup: ThreadSetup,
+    private readonly host: StationHost,
+  ) {}
+
+  get busy(): boolean {
+    return this.#batch.length > 0;
+  }
+
+  get waiting(): number {
+    return this.#waiting.length;
+  }
+
+  /** How many jobs it would take now. */
+  get room(): number {
+    if (this.busy) return 0;
+    if (this.#batchSize > 1 && performance.now() - this.#idleSince > BATCH_MEMORY_MS) this.#batchSize = 1;
+    return this.#batchSize;
+  }
+
+  add(job: ClaimedJob): void {
+    this.#waiting.push(job);
+  }
+
+  /** Sends waiting jobs to the thread, if it is free. */
+  proceed(): void {
+    if (this.busy || this.#waiting.length === 0) return;
+    this.#batch = this.#waiting.splice(0, MAX_BATCH);
+    this.#postedAt = performance.now();
+    this.#thread ??= this.#startThread();
+    this.#thread.post(this.#batch);
+    this.#sliceTimer = this.#sliceTimer?.refresh() ?? setTimeout(() => this.#endSlice(), SLICE_MS);
+  }
+
+  interrupt(job: ClaimedJob): void {
+    if (this.#batch.includes(job)) this.#takeBack();
+    this.#waiting = this.#waiting.filter((other) => other !== job);
+    if (this.#batch.at(-1) === job) {
+      this.#thread?.stopRunningJob();
+      this.#setBackstop(BACKSTOP_MS, failure("Cancelled", "Script was stopped"));
+    }
+    this.proceed();
+  }
+
+  returnUnstarted(): void {
+    if (this.busy) this.#takeBack();
+    for (const job of this.#waiting.splice(0)) this.host.returned(job);
+  }
+
+  progress(): Progress | undefined {
+    const job = this.#batch[this.#done];
+    if (!job || this.#lines.length === this.#linesReported) return undefined;
+    this.#linesReported = this.#lines.length;
+    return { id: job.id, token: job.token, logs: JSON.stringify(this.#lines) };
+  }
+
+  close(): void {
+    for (const timer of [this.#sliceTimer, this.#backstop, this.#idleTimer]) clearTimeout(timer);
+    this.#endThread();
+  }
+
+  #startThread(): ScriptThread {
+    return new ScriptThread(this.setup, {
+      readStore: (read) => this.host.readStore(read),
+      finished: (outcomes) => this.#finish(outcomes),
+      printed: (token, line) => this.#print(token, line),
+      died: (cause) => this.#fail(cause),
+    });
+  }
+
+  #endThread(): void {
+    this.#thread?.terminate();
+    this.#thread = undefined;
+  }
+
+  #print(token: string, line: string): void {
+    const job = this.#batch[this.#done];
+    if (job?.token !== token) return;
+    this.#lines.push(line);
+    this.host.printed(job, line);
+  }
+
+  #finish(outcomes: Outcome[]): void {
+    this.#done += outcomes.length;
+    this.#lines = [];
+    this.#linesReported = 0;
+    for (const outcome of outcomes) this.host.finished(outcome);
+    if (this.#done < this.#batch.length) return;
+    if (!this.#backstop && this.#done >= this.#batchSize) this.#batchSize = Math.min(this.#batchSize * 2, MAX_BATCH);
+    this.#becomeIdle();
+    this.proceed();
+  }
+
+  #becomeIdle(): void {
+    this.#batch = [];
+    this.#done = 0;
+    this.#idleSince = performance.now();
+    clearTimeout(this.#backstop);
+    this.#backstop = undefined;
+    this.#idleTimer = this.#idleTimer?.refresh() ?? setTimeout(() => this.#retire(), IDLE_THREAD_MS).unref();
+  }
+
+  /** An idle thread is only memory, unless JavaScript modules keep state in it. */
+  #retire(): void {
+    if (!this.busy && !runsJavaScript(this.setup.settings)) this.#endThread();
+  }
+
+  #endSlice(): void {
+    if (!this.busy || !this.#thread) return;
+    if (this.#thread.begun > 0) this.#takeBack();
+    else if (performance.now() - this.#postedAt < THREAD_START_MS) this.#sliceTimer?.refresh();
+    else this.#fail(failure("ErrorSystem", "The script's thread did not start. Does a module hang as it loads?"));
+    this.proceed();
+  }
+
+  /** Leaves the thread only the job that it is running, and watches that one's time. */
+  #takeBack(): void {
+    const begun = this.#thread?.seal() ?? 0;
+    const unstarted = this.#batch.splice(begun);
+    this.#batchSize = Math.max(begun >> 1, 1);
+    this.#waiting.unshift(...unstarted.filter((job) => this.host.isPinned(job)));
+    for (const job of unstarted) if (!this.host.isPinned(job)) this.host.returned(job);
+
+    if (this.#done >= begun) this.#becomeIdle();
+    else if (!this.#backstop) {
+      const seconds = Math.min(Number(this.#batch.at(-1)?.timeout) || 0, MAX_TIMEOUT_SECONDS);
+      this.#setBackstop(Math.max(seconds, 0) * 1000 + BACKSTOP_MS, failure("Timeout", timeoutMessage(seconds)));
+    }
+  }
+
+  #setBackstop(delayMs: number, cause: RunResult): void {
+    clearTimeout(this.#backstop);
+    this.#backstop = setTimeout(() => this.#fail(cause), delayMs);
+  }
+
+  /** The thread is lost. Only the job that was running fails, or the first if the thread never got to it. */
+  #fail(cause: RunResult): void {
+    const culprit = this.#batch[Math.max((this.#thread?.seal() ?? 0) - 1, 0)];
+    const unreported = this.#batch.slice(this.#done);
+    const logs = encodeLogs(this.#lines.splice(0));
+    const micros = Math.round((performance.now() - this.#postedAt) * 1000);
+    this.#endThread();
+    this.#becomeIdle();
+    this.#batchSize = 1;
+    for (const job of unreported) {
+      if (job === culprit) this.host.finished({ ...cause, id: job.id, token: job.token, logs, micros });
+      else this.host.returned(job);
+    }
+    this.proceed();
+  }
+}

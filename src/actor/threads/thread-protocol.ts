@@ -1,0 +1,49 @@
+import type { MessagePort } from "node:worker_threads";
+import type { ClaimedJob, Outcome, StoreListing, StoreRead, StoreValues } from "../../dispatcher/work.js";
+import type { ActorSettings } from "../launch-protocol.js";
+
+/** Places in the memory that a script thread shares with the main thread. */
+export const SLOT = {
+  /** The number of the next job that may begin. Beginning one and taking the rest back both change it atomically. */
+  next: 0,
+  /** Not 0 when the running job must stop. */
+  stop: 1,
+  /** The number of the last store read that was answered. */
+  answered: 2,
+} as const;
+
+export interface ThreadSetup {
+  workerId: string;
+  storeName: string;
+  settings: ActorSettings;
+}
+
+export interface ThreadData extends ThreadSetup {
+  shared: Int32Array;
+  answers: MessagePort;
+}
+
+/** Jobs to run in order, numbered from `first`. */
+export interface Batch {
+  first: number;
+  jobs: ClaimedJob[];
+}
+
+/** Anything that a thread says also carries the outcomes that it has gathered. */
+export interface ThreadMessage {
+  outcomes: Outcome[];
+  print?: { token: string; line: string };
+  read?: { number: number; request: StoreRead };
+}
+
+export interface StoreAnswer {
+  number: number;
+  reply?: StoreValues | StoreListing;
+  error?: string;
+}
+
+export const isJavaScript = (path: string): boolean => /\.[cm]?js$/i.test(path);
+
+/** The circle's own JavaScript can keep state in a thread, and can block it where the engine does not look. */
+export const runsJavaScript = ({ modules, handlers }: ActorSettings): boolean =>
+  modules.some(isJavaScript) || Object.values(handlers).some(({ source }) => isJavaScript(source));

@@ -1,0 +1,18 @@
+import type { ActorSettings, LogLevel } from "../actor/launch-protocol.js";
+
+/** What differs between an actor under the launcher and one that runs alone. */
+export interface Setting {
+  workerId: string;
+  actorId?: string;
+  redisUrl?: string;
+  settings: ActorSettings;
+  /** Whether `settings` are the circle's own, and not just the defaults. */
+  hasConfig: boolean;
+  level: LogLevel;
+  log(level: LogLevel, message: string): void;
+  print(jobId: string, line: string): void;
+  ready(): void;
+  draining(running: number): void;
+  /** Each of these asks for a drain. */
+  stopSignals: NodeJS.Signals[];
+}

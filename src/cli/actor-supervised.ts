@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import type { ActorMessage, LauncherMessage } from "../actor/launch-protocol.js";
+import { type ActorFlags, usageError } from "./actor-flags.js";
+import type { Setting } from "./actor-setting.js";
+
+/** Past this many unsent messages, printed lines are left to the jobs' logs. */
+const MAX_BACKLOG = 10_000;
+
+/** An actor under the launcher: it gets its settings, and sends its logs, over the IPC channel. */
+export const joinLauncher = async (flags: ActorFlags): Promise<Setting> => {
+  const workerId = flags["circle-public-key"];
+  if (!process.send || !workerId) throw usageError("--supervised is only for the launcher.");
+  for (const signal of ["SIGINT", "SIGHUP"]) process.on(signal, () => {});
+  const [start] = (await once(process, "message")) as [Extract<LauncherMessage, { type: "start" }>];
+
+  let backlog = 0;
+  const send = (message: ActorMessage): void => {
+    backlog++;
+    void tellLauncher(message).then(() => backlog--);
+  };
+  return {
+    ...start,
+    workerId,
+    hasConfig: true,
+    log: (level, message) => backlog < MAX_BACKLOG && send({ type: "log", level, message }),
+    print: (job_id, line) => backlog < MAX_BACKLOG && send({ type: "print", job_id, line }),
+    ready: () => send({ type: "ready" }),
+    draining: (running) => send({ type: "draining", running }),
+    stopSignals: ["SIGTERM"],
+  };
+};
+
+/** Resolves once the message is sent, or cannot be. */
+export const tellLauncher = (message: ActorMessage): Promise<void> =>
+  new Promise((resolve) => {
+    if (process.connected) process.send?.(message, undefined, undefined, () => resolve());
+    else resolve();
+  });

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Log } from "./connection.js";
+import { closeLinks, type Links, openLinks } from "./links.js";
+import { listOf } from "./script-runner.js";
+import { encodeSettings, type QueueConfig } from "./settings.js";
+import type { ActorInfo } from "./stats.js";
+import type { ClaimedJob, Outcome, Progress, Room, StoreListing, StoreRead, StoreValues } from "./work.js";
+
+const BLOCK_SECONDS = 20;
+const SILENCE_MS = (BLOCK_SECONDS + 5) * 1000;
+const PAUSE_AFTER_ERROR_MS = 1000;
+
+export interface WorkQueueOptions {
+  redisUrl: string;
+  workerId: string;
+  actorId: string;
+  info: ActorInfo;
+  /** Keep the jobs that this actor ends, instead of letting them expire. */
+  preserve?: boolean;
+  logger?: Log;
+}
+
+export interface Report extends Room {
+  outcomes: Outcome[];
+  /** The token of each job that the actor still has, by id. Any other goes back to the queue. */
+  holding: Record<string, string>;
+  logs: Progress[];
+  /** Claim even if the inbox has not all been sorted. */
+  hurry?: boolean;
+  /** Give everything back, and end the lease. */
+  leaving?: boolean;
+}
+
+export interface Orders {
+  jobs: ClaimedJob[];
+  /** Ids from `holding` that were stopped, or went to another actor. */
+  lost: string[];
+  /** There is more to do at once. */
+  again: boolean;
+  /** When the next retry or deadline is due. */
+  timer_ms?: number;
+  /** False if Redis has no settings for the circle, and uses the defaults. */
+  configured: boolean;
+  settings: { lease: number; session_ttl: number };
+}
+
+/** One actor's end of a circle's queue. */
+export class WorkQueue {
+  readonly #links: Links;
+  readonly #identity: { worker_id: string; actor: string; info: string; preserve?: boolean };
+  #onWork = (): void => {};
+  #watching = false;
+
+  private constructor(links: Links, { workerId, actorId, info, preserve }: WorkQueueOptions) {
+    this.#links = links;
+    this.#identity = { worker_id: workerId, actor: actorId, info: JSON.stringify(info), preserve };
+  }
+
+  static async connect(options: WorkQueueOptions): Promise<WorkQueue> {
+    const { redisUrl, workerId, logger } = options;
+    return new WorkQueue(
+      await openLinks(redisUrl, `hero:wake:${workerId}`, { logger, silenceMs: SILENCE_MS }),
+      options,
+    );
+  }
+
+  /** `listener` hears whenever there may be work. */
+  onWork(listener: () => void): void {
+    this.#onWork = listener;
+    this.#links.listener.on("message", listener).on("ready", listener);
+  }
+
+  /** Has the listener called once the inbox is not empty. Moving its head onto itself waits without taking. */
+  watchInbox(): void {
+    if (this.#watching) return;
+    this.#watching = true;
+    const inbox = `hero:work_queue:${this.#identity.worker_id}`;
+    void this.#links.listener
+      .blmove(inbox, inbox, "LEFT", "LEFT", BLOCK_SECONDS)
+      .catch(() => sleep(PAUSE_AFTER_ERROR_MS, undefined, { ref: false }))
+      .then(() => {
+        this.#watching = false;
+        this.#onWork();
+      });
+  }
+
+  /** Only one may be under way at a time, since each says all that the actor holds. */
+  async exchange(report: Report): Promise<Orders> {
+    const orders = await this.#links.scripts.run<Orders>("exchange", { ...this.#identity, ...report });
+    orders.jobs = listOf(orders.jobs);
+    orders.lost = listOf(orders.lost);
+    return orders;
+  }
+
+  readStore(read: StoreRead): Promise<StoreValues | StoreListing> {
+    return this.#links.scripts.run("readStore", read);
+  }
+
+  async configure(config: QueueConfig): Promise<void> {
+    await this.#links.scripts.run("configure", { worker_id: this.#identity.worker_id, ...encodeSettings(config) });
+  }
+
+  close(): void {
+    this.#onWork = () => {};
+    closeLinks(this.#links);
+  }
+}
