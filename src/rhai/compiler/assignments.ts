@@ -1,0 +1,61 @@
+import type { Assign, Chain } from "../syntax/ast.js";
+import { withBail, writeLinks } from "./chains.js";
+import { snapshot, writeValue } from "./expressions.js";
+import { writeArithmetic } from "./operators.js";
+import { type Bail, ownPath, storeAlong } from "./paths.js";
+import { refuseIfConstant, writePlace } from "./places.js";
+import { boxed, kept, type Operand, storedAs, type Writer } from "./writer.js";
+
+/** The value is evaluated before the target's indexes. */
+export const writeAssignment = (writer: Writer, node: Assign): void => {
+  const { target, operator, at } = node;
+  if (target.type === "chain") {
+    writeElementAssignment(writer, node, target);
+    return;
+  }
+  if (writeSelfAppend(writer, node)) return;
+  const value = writeValue(writer, node.value);
+  const place = writePlace(writer, target);
+  const { operand } = place;
+  refuseIfConstant(writer, place);
+  const result = operator
+    ? writeArithmetic(writer, { operator, at, inPlace: true }, operand, detached(writer, value))
+    : value;
+  writer.line(`${operand.js}=${storedAs(operand.type, result)};`);
+};
+
+const writeElementAssignment = (writer: Writer, { operator, at, value: source }: Assign, target: Chain): void => {
+  const value = detached(writer, snapshot(writer, writeValue(writer, source)));
+  const path = writeLinks(writer, target);
+  const place = writePlace(writer, target.root);
+  refuseIfConstant(writer, place);
+  const write = (bail: Bail): void => {
+    const trail = ownPath(writer, place, path, bail, operator ? "own" : "skip");
+    const current: Operand = { js: trail.value, type: "any" };
+    const result = operator ? writeArithmetic(writer, { operator, at, inPlace: true }, current, value) : value;
+    storeAlong(writer, place, trail, boxed(result), "set");
+  };
+  if (target.steps.some((step) => step.optional)) withBail(writer, write);
+  else write(() => {});
+};
+
+/** `a = a + b` on arrays appends in place, so that building an array this way takes linear time. */
+const writeSelfAppend = (writer: Writer, { target, operator, value: sum }: Assign): boolean => {
+  const { resolution, types } = writer.unit;
+  if (operator || sum.type !== "arithmetic" || sum.operator !== "+" || sum.left.type !== "variable") return false;
+  const binding = target.type === "variable" ? resolution.bindings.get(target) : undefined;
+  const isLocal =
+    binding && !binding.isCell && binding === resolution.bindings.get(sum.left) && types.of(target) === "any";
+  if (!isLocal || !writer.isHot || types.of(sum.right) !== "any" || resolution.effects.has(sum.right)) return false;
+  const added = detached(writer, writeValue(writer, sum.right));
+  const { operand } = writePlace(writer, target);
+  writer.block(`if(${operand.js} instanceof rt.RhaiArray&&${added.js} instanceof rt.RhaiArray)`, () =>
+    writer.line(`${operand.js}=rt.operateOn(run,"+",${operand.js},${added.js},${sum.at});`),
+  );
+  writer.block("else", () => writer.line(`${operand.js}=${writeArithmetic(writer, sum, operand, added).js};`));
+  return true;
+};
+
+/** Shared before the target is owned, since it may be the target or hold it. */
+const detached = (writer: Writer, value: Operand): Operand =>
+  value.heldBy && value.type === "any" ? writer.result(kept(value)) : value;

@@ -1,0 +1,54 @@
+import { FLOAT_TO_FLOAT } from "../library/floats.js";
+import type { Call, Chain, Node } from "../syntax/ast.js";
+import type { Names } from "./names.js";
+import type { StaticType } from "./types.js";
+import type { Writer } from "./writer.js";
+
+/** A library call whose argument types are known, so that it needs no dispatch and its result has a type too. */
+export interface Intrinsic {
+  args: Node[];
+  type: StaticType;
+  write(writer: Writer, args: string[]): string;
+}
+
+export const intrinsicFor = (
+  node: Call | Chain,
+  names: Names,
+  typeOf: (node: Node) => StaticType,
+): Intrinsic | undefined => {
+  const call = asLibraryCall(node, names);
+  if (!call) return undefined;
+  const { name, args } = call;
+  const onFloat = args.length === 1 ? FLOAT_TO_FLOAT.get(name) : undefined;
+  if (onFloat) {
+    const type = typeOf(args[0] as Node);
+    if (type === "float") return { args, type, write: (writer, [x]) => `${writer.constant(onFloat)}(${x})` };
+    if (type === "int" && name === "to_float") return { args, type: "float", write: (_, [n]) => `Number(${n})` };
+  } else if ((name === "min" || name === "max") && args.length === 2 && args.every((each) => typeOf(each) === "int")) {
+    return { args, type: "int", write: (_, [a, b]) => `${a}${name === "min" ? "<" : ">"}${b}?${a}:${b}` };
+  }
+  return undefined;
+};
+
+/** For the commonest library calls on values of unknown type: a test, and the result when it passes. */
+export const shortcutFor = (name: string, [a, b, extra]: string[]): [test: string, result: string] | undefined => {
+  if (extra !== undefined) return undefined;
+  const isNumber = `typeof ${a}==="number"`;
+  if (b !== undefined) {
+    if (name !== "min" && name !== "max") return undefined;
+    return [`${isNumber}&&typeof ${b}==="number"`, `${a}${name === "min" ? "<" : ">"}${b}?${a}:${b}`];
+  }
+  if (a === undefined) return undefined;
+  if (name === "len") return [`${a} instanceof rt.RhaiArray`, `${a}.items.length`];
+  if (name === "to_float") return [isNumber, `new rt.Float(${a})`];
+  if (name === "sqrt") return [`${a} instanceof rt.Float`, `new rt.Float(Math.sqrt(${a}.value))`];
+  return name === "abs" ? [isNumber, `Math.abs(${a})`] : undefined;
+};
+
+/** `x.f(y)` as `f(x, y)`, if nothing of the script's or the host's can stand in for it. */
+const asLibraryCall = (node: Call | Chain, names: Names): { name: string; args: Node[] } | undefined => {
+  if (node.type === "call") return names.isOverridden(node) ? undefined : node;
+  const [step, next] = node.steps;
+  if (next || step?.type !== "method" || !names.isReadingMethod(step)) return undefined;
+  return { name: step.name, args: [node.root, ...step.args] };
+};

@@ -1,0 +1,76 @@
+import type { Block, Declaration, For, Loop, Node } from "../syntax/ast.js";
+import { writeCondition, writeValue } from "./expressions.js";
+import { declare, inScope } from "./places.js";
+import { writeStatement } from "./statements.js";
+import { kept, type Sink, UNIT, type Writer } from "./writer.js";
+
+/** `while`, `loop` and `do`. */
+export const writeLoop = (writer: Writer, { condition, testsAfter, until, body, at }: Loop, sink: Sink): void =>
+  withResult(writer, sink, (result) => {
+    const isFirst = testsAfter ? writer.temporary("true") : undefined;
+    writeRounds(writer, { head: "for(;;)", body, at, result }, (label) => {
+      if (!condition) return;
+      if (isFirst) writer.line(`if(${isFirst})${isFirst}=false;else`);
+      writer.block("", () => writer.line(`if(${until ? "" : "!"}${writeCondition(writer, condition)})break ${label};`));
+    });
+  });
+
+/** The loop's variables are declared once, so closures made in different rounds share them. */
+export const writeFor = (writer: Writer, { item, counter, iterable, body, at }: For, sink: Sink): void =>
+  withResult(writer, sink, (result) => {
+    const { head, current } = writeIteration(writer, iterable);
+    const count = counter && writer.temporary("0");
+    writer.block("", () =>
+      inScope(writer, () => {
+        const settings = [`${declareBlank(writer, item)}=${current};`];
+        if (counter) settings.push(`${declareBlank(writer, counter)}=${count}++;`);
+        writeRounds(writer, { head, body, at, result }, () => writer.line(settings.join("")));
+      }),
+    );
+  });
+
+const withResult = (writer: Writer, sink: Sink, write: (result: string | undefined) => void): void => {
+  const result = sink && writer.temporary("null");
+  write(result);
+  if (result) sink?.({ js: result, type: "any" });
+};
+
+interface Rounds {
+  head: string;
+  body: Block;
+  at: number;
+  result: string | undefined;
+}
+
+const writeRounds = (writer: Writer, { head, body, at, result }: Rounds, startRound: (label: string) => void): void => {
+  const label = writer.unit.uniqueName("L");
+  writer.block(`${label}:${head}`, () => {
+    // A `break` in the condition belongs to the loop around this one.
+    writer.repeats++;
+    startRound(label);
+    writer.line(`if(--run.fuel<0)run.refuel(${at});`);
+    writer.loops.push({ label, result });
+    writeStatement(writer, body, undefined);
+    writer.loops.pop();
+    writer.repeats--;
+  });
+};
+
+const writeIteration = (writer: Writer, iterable: Node): { head: string; current: string } => {
+  const source = kept(writeValue(writer, iterable));
+  if (iterable.type !== "range") {
+    const next = writer.temporary(`rt.iterate(${source},${iterable.at})`);
+    const current = writer.temporary();
+    return { head: `while((${current}=${next}())!==undefined)`, current };
+  }
+  const current = writer.temporary(`${source}.start`);
+  const end = writer.temporary(`${source}.end`);
+  const step = `${current}=typeof ${current}==="number"&&${current}<${Number.MAX_SAFE_INTEGER}?${current}+1:rt.successor(${current})`;
+  return { head: `for(;${current}${iterable.inclusive ? "<=" : "<"}${end};${step})`, current };
+};
+
+/** Returns what to assign to. */
+const declareBlank = (writer: Writer, declaration: Declaration): string => {
+  const name = declare(writer, declaration, UNIT);
+  return writer.unit.resolution.of(declaration).isCell ? `${name}.value` : name;
+};

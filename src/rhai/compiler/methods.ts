@@ -1,0 +1,131 @@
+import { CallSite } from "../runtime/call-site.js";
+import { shortcutFor } from "./intrinsics.js";
+import { type Bail, type Link, ownPath, readPath, shareIfBorrowed, storeAlong } from "./paths.js";
+import type { Place } from "./places.js";
+import { boxed, kept, type Operand, type Writer } from "./writer.js";
+
+/** The object of a method call: what `path` leads to from `place`. */
+export interface Receiver {
+  place: Place;
+  path: Link[];
+  /** Called with the object before the method is. */
+  guard: Bail;
+  bail: Bail;
+}
+
+/** `place.path.method(args)`. A method that only reads costs no more than a function; any other gets a `Cell`. */
+export const writeMethod = (writer: Writer, place: Place, path: Link[], link: Link, bail: Bail): Operand => {
+  const { step, args } = link;
+  const { names } = writer.unit;
+  const receiver: Receiver = { place, path, bail, guard: step.optional ? bail : () => {} };
+  const result: Operand = { js: writer.temporary(), type: "any" };
+  const assign = (js: string): void => writer.line(`${result.js}=${js};`);
+  if (step.name === "is_shared" && args.length === 0)
+    assign(place.cell && path.length === 0 ? `${place.cell}.captured` : "false");
+  else if (step.name === "curry")
+    assign(`rt.curry(run,${readObject(writer, receiver)},[${args.map(kept)}],${step.at})`);
+  else if (step.name === "call") writePointerCall(writer, receiver, link, assign);
+  else {
+    const site = new CallSite(names.host, step.name, args.length + 1, true, step.at);
+    const mustLock = site.takesCallback && place.cell !== undefined;
+    const mustRefuse = (place.isConstant || place.cell) && site.overloads.some((each) => each.refusesConstant);
+    const write = names.isReadingMethod(step) && !mustLock && !mustRefuse ? writeReadingCall : writeChangingCall;
+    write(writer, receiver, link, site, assign);
+  }
+  return result;
+};
+
+/** Gives `use` a `Cell` that holds the object, and afterwards stores what became of it, even after an error. */
+export const withCell = (writer: Writer, { place, path, bail, guard }: Receiver, use: (cell: string) => void): void => {
+  if ((place.isTemporary || place.isConstant) && !place.cell) {
+    const object = readPath(writer, place, path, bail);
+    guard(boxed(object));
+    use(writer.temporary(`new rt.Cell(${kept(object)},${place.isConstant === true})`));
+    return;
+  }
+  if (path.length === 0) shareIfBorrowed(writer, place);
+  const trail =
+    path.length > 0
+      ? ownPath(writer, place, path, bail, "get")
+      : { stops: [], value: writer.temporary(boxed(place.operand)) };
+  guard(trail.value);
+  const { cell: root } = place;
+  const isDirect = root !== undefined && path.length === 0;
+  const parent = trail.stops.at(-1)?.container;
+  const object = parent ? `rt.childOf(${parent},${trail.value})` : trail.value;
+  const cell = isDirect ? root : writer.temporary(`new rt.Cell(${object},${root ? `${root}.constant` : false})`);
+  const lock = root === "self" ? undefined : root;
+  if (lock) writer.line(`${lock}.locked=true;`);
+  writer.block("try", () => use(cell));
+  writer.block("finally", () => {
+    if (lock) writer.line(`${lock}.locked=false;`);
+    if (isDirect) return;
+    writer.block(`if(${cell}.value!==${trail.value}&&!${cell}.constant)`, () =>
+      storeAlong(writer, place, trail, `${cell}.value`, "restore"),
+    );
+  });
+};
+
+type Assign = (js: string) => void;
+
+const readObject = (writer: Writer, { place, path, bail, guard }: Receiver): string => {
+  const object = readPath(writer, place, path, bail);
+  const js = object.type === "float" ? writer.temporary(boxed(object)) : object.js;
+  guard(js);
+  return js;
+};
+
+const writeReadingCall = (writer: Writer, receiver: Receiver, link: Link, site: CallSite, assign: Assign): void => {
+  const object = readObject(writer, receiver);
+  const name = writer.constant(site);
+  const args = link.args.map(site.takesCallback ? kept : boxed);
+  const direct = `${name}.call(run,instance,[${[object, ...args]}])`;
+  if (receiver.path.length === 0 && receiver.place.operand.type !== "any") {
+    assign(direct);
+    return;
+  }
+  const shortcut = writer.isHot ? shortcutFor(site.name, [object, ...args]) : undefined;
+  if (shortcut) writer.block(`if(${shortcut[0]})`, () => assign(shortcut[1]));
+  const callbacks = site.takesCallback ? args.slice(0, 2) : [];
+  writer.block(`${shortcut ? "else " : ""}if(!${name}.needsPlace(${["instance", object, ...callbacks]}))`, () =>
+    assign(direct),
+  );
+  writer.block("else", () => writeGeneralCall(writer, receiver, link, site, assign));
+};
+
+const writeChangingCall = (writer: Writer, receiver: Receiver, link: Link, site: CallSite, assign: Assign): void => {
+  const { names } = writer.unit;
+  const { place, path } = receiver;
+  const [item, extra] = link.args;
+  const isPlainPush =
+    site.name === "push" && item && !extra && names.knowsFunctions && names.scriptMethods(link.step).length === 0;
+  if (!isPlainPush || !writer.isHot || path.length > 0 || place.isConstant || place.operand.type !== "any") {
+    writeGeneralCall(writer, receiver, link, site, assign);
+    return;
+  }
+  const array = place.operand.js;
+  const isOwned = `${array} instanceof rt.RhaiArray&&!${array}.shared${place.cell ? `&&!${place.cell}.constant` : ""}`;
+  writer.block(`if(${isOwned}&&${array}.items.length<run.limits.arrayLength)`, () => {
+    writer.line(`${array}.items.push(${kept(item)});`);
+    assign("null");
+  });
+  writer.block("else", () => writeGeneralCall(writer, receiver, link, site, assign));
+};
+
+const writeGeneralCall = (writer: Writer, receiver: Receiver, { args }: Link, site: CallSite, assign: Assign): void => {
+  // An argument is shared before the path is owned, since it may be a container on that path.
+  const list = writer.temporary(`[${args.map(kept)}]`);
+  withCell(writer, receiver, (cell) => assign(`${writer.constant(site)}.callMethod(run,instance,${cell},${list})`));
+};
+
+/** `f.call(…)` leaves `f` alone, while `x.call(f, …)` binds `x` to `this`. */
+const writePointerCall = (writer: Writer, receiver: Receiver, { step, args }: Link, assign: Assign): void => {
+  const list = writer.temporary(`[${args.map(kept)}]`);
+  const object = readObject(writer, receiver);
+  writer.block(`if(${object} instanceof rt.FnPtr)`, () =>
+    assign(`rt.callPointer(run,${object},undefined,${list},${step.at})`),
+  );
+  writer.block("else", () =>
+    withCell(writer, receiver, (cell) => assign(`rt.callAsMethod(run,${cell},${list},${step.at})`)),
+  );
+};

@@ -1,0 +1,102 @@
+import type { FunctionDefinition } from "../syntax/ast.js";
+import type { Compilation } from "./compile.js";
+import type { StaticType } from "./types.js";
+
+/** A value in compiled code. */
+export interface Operand {
+  /** A literal or a name, so it can be repeated freely. */
+  js: string;
+  type: StaticType;
+  /**
+   * Set if a variable holds the value too, so that it must be shared before it is kept. While a function runs,
+   * nothing can change its caller's `local` variables, but a closure can change a `cell`.
+   */
+  heldBy?: "local" | "cell";
+  /** Whether `js` names a variable that later code may change. */
+  isVolatile?: boolean;
+  /** Whether it is all of a variable that ends with its function, so that returning it needs no sharing. */
+  isMovable?: boolean;
+}
+
+/** Takes the value of a statement. `undefined` where nothing wants it. */
+export type Sink = ((value: Operand) => void) | undefined;
+
+export const UNIT: Operand = Object.freeze({ js: "null", type: "any" });
+
+/**
+ * Collects the JavaScript of one function. No text of the script may reach it: names are numbered, numbers are printed
+ * afresh, and everything else goes through `constant`.
+ */
+export class Writer {
+  readonly unit: Compilation;
+  readonly definition: FunctionDefinition;
+  /** The `Scope` of the current block, in a function that names variables at run time. */
+  scope: string | undefined;
+  /** The loops around the current statement, innermost last. */
+  readonly loops: { label: string; result: string | undefined }[] = [];
+  /** How many loops repeat the current code, their conditions included. */
+  repeats = 0;
+  /** The fault that the innermost `catch` block took. */
+  caught: string | undefined;
+  #code = "";
+  #temporaries = 0;
+  #mostTemporaries = 0;
+
+  constructor(unit: Compilation, definition: FunctionDefinition) {
+    this.unit = unit;
+    this.definition = definition;
+  }
+
+  /** Whether this code may run often enough to deserve inline fast paths, which take longer to compile. */
+  get isHot(): boolean {
+    return this.repeats > 0 || this.definition.name !== "";
+  }
+
+  line(code: string): void {
+    this.#code += `${code}\n`;
+  }
+
+  /** `head{ … }` */
+  block(head: string, writeBody: () => void): void {
+    this.line(`${head}{`);
+    writeBody();
+    this.line("}");
+  }
+
+  constant(value: unknown): string {
+    return this.unit.constant(value);
+  }
+
+  temporary(initial?: string): string {
+    const name = `t${this.#temporaries++}`;
+    this.#mostTemporaries = Math.max(this.#mostTemporaries, this.#temporaries);
+    if (initial !== undefined) this.line(`${name}=${initial};`);
+    return name;
+  }
+
+  result(js: string, type: StaticType = "any"): Operand {
+    return { js: this.temporary(js), type };
+  }
+
+  /** Reuses afterwards the temporaries that `write` takes, which keeps stack frames small. */
+  statement(write: () => void): void {
+    const inUse = this.#temporaries;
+    write();
+    this.#temporaries = inUse;
+  }
+
+  finish(): string {
+    const names = Array.from({ length: this.#mostTemporaries }, (_, index) => `t${index}`);
+    return names.length === 0 ? this.#code : `let ${names.join()};\n${this.#code}`;
+  }
+}
+
+/** As a Rhai value. */
+export const boxed = ({ js, type }: Operand): string => (type === "float" ? `new rt.Float(${js})` : js);
+
+/** As a Rhai value that can be kept. */
+export const kept = (operand: Operand): string =>
+  operand.heldBy && operand.type === "any" ? `rt.share(${operand.js})` : boxed(operand);
+
+/** For a variable or temporary of the given type. */
+export const storedAs = (type: StaticType, operand: Operand): string => (type === "float" ? operand.js : kept(operand));

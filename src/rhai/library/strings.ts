@@ -1,0 +1,112 @@
+import { overCharacters } from "../runtime/iteration.js";
+import type { Run } from "../runtime/run.js";
+import { eachPiece, encodeUtf8 } from "../runtime/strings.js";
+import { characterAt, compareStrings } from "../values/text.js";
+import { Char, RhaiArray, RhaiBlob, Sequence, type Value } from "../values/value.js";
+import { type Native, native, property } from "./native.js";
+import { clampIndex, clampSpan, exactIndex, spanned } from "./spans.js";
+
+/** What reads a string or a character without changing it. */
+export const stringFunctions = (): Native[] => [
+  property("len", "string", (text, run) => run.characters.count(text)),
+  property("bytes", "string", (text) => Buffer.byteLength(text)),
+  property("is_empty", "string", (text) => text.length === 0),
+  native("get", ["string", "index"], (text, index, run) => {
+    const position = exactIndex(run.characters.count(text), index);
+    return position === undefined ? null : run.characters.at(text, position);
+  }),
+  native("contains", ["string", "text"], (text, part) => text.includes(part)),
+  native("starts_with", ["string", "text"], (text, part) => text.startsWith(part)),
+  native("ends_with", ["string", "text"], (text, part) => text.endsWith(part)),
+  native("index_of", ["string", "text"], (text, part, run) => indexOf(text, part, 0, run)),
+  native("index_of", ["string", "text", "index"], indexOf),
+  native("sub_string", ["string", "index"], (text, start, run) => substring(text, start, Infinity, run)),
+  ...spanned("sub_string", "string", [], substring),
+
+  property("chars", "string", characters),
+  native("chars", ["string", "index"], (text, start, run) => characters(substring(text, start, Infinity, run))),
+  ...spanned("chars", "string", [], (text, start, length, run) => characters(substring(text, start, length, run))),
+  native("to_chars", ["string"], (text, run) =>
+    collect(run, (add) => {
+      for (const character of text) add(new Char(character));
+    }),
+  ),
+  native("to_blob", ["string"], (text, run) => new RhaiBlob(encodeUtf8(run, text))),
+
+  native("split", ["string"], (text, run) =>
+    collect(run, (add) => {
+      if (text === "") add("");
+      for (const [word] of text.matchAll(/\P{White_Space}+/gu)) add(word);
+    }),
+  ),
+  native("split", ["string", "index"], (text, index, run) => {
+    if (index === 0) return new RhaiArray([text, ""]);
+    const offset = run.characters.offset(text, clampIndex(run.characters.count(text), index));
+    return new RhaiArray([text.slice(0, offset), text.slice(offset)]);
+  }),
+  native("split", ["string", "text"], (text, delimiter, run) => split(text, delimiter, Infinity, run)),
+  native("split", ["string", "text", "index"], split),
+  native("split_rev", ["string", "text"], (text, delimiter, run) => splitFromEnd(text, delimiter, Infinity, run)),
+  native("split_rev", ["string", "text", "index"], splitFromEnd),
+
+  native("to_upper", ["string"], (text, run) => changeCase(text, "toUpperCase", run)),
+  native("to_lower", ["string"], (text, run) => changeCase(text, "toLowerCase", run)),
+  native("to_upper", ["char"], (character) => changeCharacterCase(character, "toUpperCase")),
+  native("to_lower", ["char"], (character) => changeCharacterCase(character, "toLowerCase")),
+  native("to_int", ["char"], (character) => character.text.codePointAt(0)),
+  native("min", ["string", "string"], (a, b, run) => (run.characters.compare(a, b) <= 0 ? a : b)),
+  native("max", ["string", "string"], (a, b, run) => (run.characters.compare(a, b) >= 0 ? a : b)),
+  native("min", ["char", "char"], (a, b) => (compareStrings(a.text, b.text) <= 0 ? a : b)),
+  native("max", ["char", "char"], (a, b) => (compareStrings(a.text, b.text) >= 0 ? a : b)),
+];
+
+export type CaseChange = "toUpperCase" | "toLowerCase";
+
+export const substring = (text: string, start: number, length: number, run: Run): string =>
+  run.characters.slice(text, ...clampSpan(run.characters.count(text), start, length));
+
+export const changeCase = (text: string, change: CaseChange, run: Run): string => {
+  const changed = text[change]();
+  run.allowString(changed.length);
+  return changed;
+};
+
+/** A character that would become several, as ß does, stays as it is. */
+export const changeCharacterCase = (character: Char, change: CaseChange): Char => {
+  const changed = character.text[change]();
+  return changed === characterAt(changed, 0) ? new Char(changed) : character;
+};
+
+const characters = (text: string): Sequence => new Sequence("CharsStream", () => overCharacters(text));
+
+const indexOf = (text: string, part: string, start: number, run: Run): number => {
+  const count = run.characters.count(text);
+  if (start >= count || count === 0) return -1;
+  const found = text.indexOf(part, run.characters.offset(text, clampIndex(count, start)));
+  return found < 0 ? -1 : run.characters.index(text, found);
+};
+
+const collect = (run: Run, produce: (add: (item: Value) => void) => void): RhaiArray => {
+  const items: Value[] = [];
+  produce((item) => {
+    run.spend(16);
+    run.allowArray(items.push(item));
+  });
+  return new RhaiArray(items);
+};
+
+const split = (text: string, delimiter: string, limit: number, run: Run): RhaiArray =>
+  collect(run, (add) => eachPiece(text, delimiter, limit, add));
+
+const splitFromEnd = (text: string, delimiter: string, limit: number, run: Run): RhaiArray =>
+  collect(run, (add) => {
+    let end = text.length;
+    for (let from = end - delimiter.length, count = 1; count < limit && from >= 0; count++) {
+      const found = text.lastIndexOf(delimiter, from);
+      if (found < 0) break;
+      add(text.slice(found + delimiter.length, end));
+      end = found;
+      from = end - (delimiter.length || ((text.codePointAt(end - 2) ?? 0) > 0xffff ? 2 : 1));
+    }
+    add(text.slice(0, end));
+  });

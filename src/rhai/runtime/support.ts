@@ -1,0 +1,41 @@
+import { floatLead, floatPower } from "../values/float.js";
+import { and, or, shiftLeft, shiftRight, xor } from "../values/integer.js";
+import { RhaiMap } from "../values/map.js";
+import { Float, RhaiArray, share, untag } from "../values/value.js";
+import { makeRange, operate, operateOn, operateUnary } from "./arithmetic.js";
+import { compare, identical, isWithin } from "./comparison.js";
+import { interpolate } from "./concatenation.js";
+import { caught, errorValue, rethrown, thrown } from "./exceptions.js";
+import { FnPtr } from "./fn-ptr.js";
+import { getIndex, ownIndex, setIndex } from "./indexing.js";
+import {
+  asPointer,
+  callAsMethod,
+  callInScope,
+  callPointer,
+  curry,
+  makeClosure,
+  namedPointer,
+  takeLentScope,
+} from "./invocation.js";
+import { iterate, successor } from "./iteration.js";
+import { settleKey } from "./missing-property.js";
+import { callInModule, importModule, moduleVariable } from "./modules.js";
+import { childOf, own } from "./ownership.js";
+import { getProperty, ownProperty, restoreProperty, setProperty } from "./properties.js";
+import { Cell, Scope } from "./scope.js";
+import { asBoolean, evaluate, findVariable, isDefined, refuseAssignment, unboundThis } from "./variables.js";
+
+/** Everything that compiled code can name. */
+// biome-ignore format: grouped by topic
+export const SUPPORT = {
+  Cell, Float, FnPtr, RhaiArray, RhaiMap, Scope,
+  share, own, untag, childOf, asBoolean, interpolate,
+  operate, operateOn, operateUnary, makeRange, and, or, xor, shiftLeft, shiftRight, floatPower,
+  compare, floatLead, identical, isWithin,
+  getIndex, ownIndex, setIndex, getProperty, ownProperty, setProperty, restoreProperty, settleKey,
+  asPointer, callAsMethod, callInScope, callPointer, curry, makeClosure, namedPointer, takeLentScope,
+  findVariable, isDefined, refuseAssignment, unboundThis, evaluate,
+  iterate, successor, caught, errorValue, rethrown, thrown,
+  importModule, moduleVariable, callInModule,
+};

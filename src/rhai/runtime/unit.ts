@@ -1,0 +1,79 @@
+import type { FunctionDefinition } from "../syntax/ast.js";
+import type { Source } from "../syntax/source.js";
+import type { Value } from "../values/value.js";
+import type { Run } from "./run.js";
+import type { Cell, Scope } from "./scope.js";
+
+/** What a call chain needs to know of something that is running. */
+export interface Callee {
+  readonly name: string;
+  readonly source: Source;
+}
+
+/** A closure finds its captured variables on JavaScript's `this`; Rhai's `this` is `self`. */
+export type Code = (this: unknown, run: Run, instance: Instance, self: Cell | undefined, ...args: Value[]) => Value;
+
+export interface ScriptFunction extends Callee, Omit<FunctionDefinition, "name" | "params" | "body"> {
+  readonly params: readonly string[];
+  code: Code;
+}
+
+/** A script or a module; or text given to `eval`, which works in its caller's scope and with its functions. */
+export type UnitKind = "script" | "eval";
+
+/** A compiled text. It holds nothing of any run, so it can be cached. */
+export class Unit {
+  readonly source: Source;
+  readonly main: (run: Run, instance: Instance, scope?: Scope) => Value;
+  readonly functions: readonly ScriptFunction[];
+  /** Whether a literal holds a surrogate pair. */
+  readonly hasPairs: boolean;
+  readonly #byName = new Map<string, ScriptFunction[]>();
+
+  constructor(source: Source, main: Unit["main"], functions: ScriptFunction[], hasPairs: boolean) {
+    this.source = source;
+    this.main = main;
+    this.functions = functions;
+    this.hasPairs = hasPairs;
+    for (const each of functions) this.#byName.set(each.name, [...this.named(each.name), each]);
+  }
+
+  named(name: string): readonly ScriptFunction[] {
+    return this.#byName.get(name) ?? [];
+  }
+
+  find(name: string, arity: number, thisType?: string): ScriptFunction | undefined {
+    const overloads = this.#byName.get(name);
+    if (overloads === undefined) return undefined;
+    for (const each of overloads) if (each.params.length === arity && each.thisType === thisType) return each;
+    return undefined;
+  }
+}
+
+/** A unit within one run. */
+export class Instance {
+  readonly unit: Unit;
+  /** The modules in sight, the latest last. */
+  readonly imports: { alias: string | undefined; module: Instance }[] = [];
+  /** What `global::` reads. */
+  globals: Map<string, Value> | undefined;
+  exports: Map<string, Cell> | undefined;
+
+  constructor(unit: Unit) {
+    this.unit = unit;
+  }
+
+  setGlobal(name: string, value: Value): void {
+    this.globals ??= new Map();
+    this.globals.set(name, value);
+  }
+
+  export(alias: string, variable: Cell): void {
+    this.exports ??= new Map();
+    this.exports.set(alias, variable);
+  }
+
+  imported(alias: string): Instance | undefined {
+    return this.imports.findLast((each) => each.alias === alias)?.module;
+  }
+}

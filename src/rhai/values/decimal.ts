@@ -1,0 +1,114 @@
+import { Boxed, type Int } from "./value.js";
+
+export const MAX_SCALE = 28;
+const UNITS_LIMIT = 2n ** 96n;
+const DECIMAL_TEXT = /^([+-]?)(\d[\d_]*)?(?:\.([\d_]*))?$/;
+
+/** Decides from the dropped part (-1 under a half, 0 a half, 1 over) and the kept digits whether to go away from zero. */
+export type Rounding = (againstHalf: number, kept: bigint) => boolean;
+
+export const HALF_EVEN: Rounding = (againstHalf, kept) => againstHalf > 0 || (againstHalf === 0 && kept % 2n !== 0n);
+export const HALF_UP: Rounding = (againstHalf) => againstHalf >= 0;
+export const HALF_DOWN: Rounding = (againstHalf) => againstHalf > 0;
+export const UP: Rounding = () => true;
+export const DOWN: Rounding = () => false;
+
+/** `units / 10 ** scale`, with 96 bits of units and up to 28 places. The scale shows: 2.50 is not printed as 2.5. */
+export class Decimal extends Boxed {
+  readonly units: bigint;
+  readonly scale: number;
+  /** Negating zero gives a zero that prints with a sign. */
+  readonly negative: boolean;
+
+  constructor(units: bigint, scale = 0, negative = units < 0n) {
+    super();
+    this.units = units;
+    this.scale = scale;
+    this.negative = negative;
+  }
+
+  static of(value: Decimal | Int): Decimal {
+    return value instanceof Decimal ? value : new Decimal(BigInt(value));
+  }
+
+  /** Drops places until the number fits; `undefined` if its whole part alone does not. */
+  static fit(units: bigint, scale: number, rounding: Rounding = HALF_EVEN): Decimal | undefined {
+    for (let dropped = Math.max(0, scale - MAX_SCALE); dropped <= scale; dropped++) {
+      const kept = dropped === 0 ? units : roundedQuotient(units, tenTo(dropped), rounding);
+      if (fitsUnits(kept)) return new Decimal(kept, scale - dropped);
+    }
+    return undefined;
+  }
+
+  static parse(text: string): Decimal | undefined {
+    const [, sign, whole = "", fraction = ""] = DECIMAL_TEXT.exec(text) ?? [];
+    const wholeDigits = whole.replaceAll("_", "").replace(/^0+(?=\d)/, "");
+    const places = fraction.replaceAll("_", "").slice(0, MAX_SCALE + 1);
+    if (wholeDigits + places === "" || wholeDigits.length > MAX_SCALE + 1) return undefined;
+    return Decimal.fit(BigInt(sign + wholeDigits + places), places.length, HALF_UP);
+  }
+
+  /** Keeps the digits that a float's 52 bits vouch for, so 0.1 + 0.2 becomes 0.3. */
+  static fromFloat(value: number): Decimal | undefined {
+    if (!Number.isFinite(value)) return undefined;
+    if (Number.isInteger(value)) return Decimal.fit(BigInt(value), 0);
+    const [digits = "", exponent] = value.toExponential(20).split("e");
+    const units = BigInt(digits.replace(".", ""));
+    const dropped = magnitude(units) / tenTo(5) < 2n ** 52n ? 5 : 6;
+    const scale = 20 - Number(exponent) - dropped;
+    return Decimal.fit(roundedQuotient(units, tenTo(dropped), HALF_UP), scale)?.normalized();
+  }
+
+  get kind(): "decimal" {
+    return "decimal";
+  }
+
+  /** The units at a scale that is no smaller than this number's. */
+  unitsAt(scale: number): bigint {
+    return scale === this.scale ? this.units : this.units * tenTo(scale - this.scale);
+  }
+
+  compare(other: Decimal): number {
+    const scale = Math.max(this.scale, other.scale);
+    return Math.sign(Number(this.unitsAt(scale) - other.unitsAt(scale)));
+  }
+
+  negated(): Decimal {
+    return new Decimal(-this.units, this.scale, !this.negative);
+  }
+
+  round(places: number, rounding: Rounding): Decimal {
+    if (places >= this.scale) return this;
+    return new Decimal(roundedQuotient(this.units, tenTo(this.scale - places), rounding), places);
+  }
+
+  /** Without zeros at the end. */
+  normalized(): Decimal {
+    let { units, scale } = this;
+    for (; scale > 0 && units % 10n === 0n; scale--) units /= 10n;
+    return new Decimal(units, scale);
+  }
+
+  toNumber(): number {
+    return Number(this.toString());
+  }
+
+  override toString(): string {
+    const digits = String(magnitude(this.units)).padStart(this.scale + 1, "0");
+    const point = digits.length - this.scale;
+    return `${this.negative ? "-" : ""}${digits.slice(0, point)}${this.scale > 0 ? "." : ""}${digits.slice(point)}`;
+  }
+}
+
+export const tenTo = (exponent: number): bigint => 10n ** BigInt(exponent);
+
+export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
+
+export const fitsUnits = (units: bigint): boolean => magnitude(units) < UNITS_LIMIT;
+
+export const roundedQuotient = (dividend: bigint, divisor: bigint, rounding: Rounding): bigint => {
+  const kept = dividend / divisor;
+  const rest = magnitude(dividend % divisor);
+  if (rest === 0n || !rounding(Math.sign(Number(2n * rest - magnitude(divisor))), kept)) return kept;
+  return dividend < 0n === divisor < 0n ? kept + 1n : kept - 1n;
+};
