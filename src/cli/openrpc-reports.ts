@@ -87,7 +87,7 @@ export const html = async (choice: Choice & { url: string }): Promise<void> => {
   const { docPage } = await import("../server/pages/doc-page.js");
   const { name, document } = openOne(choice);
   const api = { name: basename(name), document };
-  print(printable(await docPage({ origin: new URL(choice.url).origin, needsSignIn: true, apis: [api] }, api)));
+  print(printable(await docPage({ origin: new URL(choice.url).origin, needsSignIn: true }, api)));
 };
 
 const open = ({ path, spec }: Choice): Catalog => {

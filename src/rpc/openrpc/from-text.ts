@@ -1,7 +1,6 @@
 import { parseData } from "../../base/data/parse-data.js";
 import type { Value } from "../../heroscript/values.js";
-import { invalidParams } from "../params.js";
-import { alternativesOf, flatten, itemOf, typesOf } from "./schemas.js";
+import { choicesOf, itemOf, typesOf } from "./schemas.js";
 import type { Schema, Schemas } from "./types.js";
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -23,7 +22,7 @@ export const fromText = (value: Value, schema: Schema, schemas: Schemas, depth =
     const number = Number(text);
     const isExact = Number.isFinite(number) && (Number.isSafeInteger(number) || /[.e]/i.test(text));
     if (isExact && (!isOpen || String(number) === text || text.includes("."))) return number;
-    if (!isOpen && !allows("string")) throw invalidParams(`${text.slice(0, 40)} is too large to be kept exact.`);
+    if (!isOpen && !allows("string")) throw new Error(`${text.slice(0, 40)} is too large to be kept exact.`);
   }
   if (isOpen && /^(?:true|false)$/.test(text)) return text === "true";
   if (allows("boolean") && /^(?:true|yes|y|on|1)$/i.test(text)) return true;
@@ -43,12 +42,3 @@ const split = (text: string): Value[] =>
   (text.startsWith("{") ? [text] : text.split(","))
     .map((item) => ({ text: item.trim(), quoted: false }))
     .filter((item) => item.text !== "");
-
-/** The flat schemas of which a value must fit one. */
-const choicesOf = (schema: Schema, schemas: Schemas, seen = new Set<Schema>()): Schema[] => {
-  if (seen.has(schema)) return [];
-  seen.add(schema);
-  const flat = flatten(schema, schemas);
-  const alternatives = flat.type ? undefined : alternativesOf(flat);
-  return alternatives?.flatMap((alternative) => choicesOf(alternative, schemas, seen)) ?? [flat];
-};

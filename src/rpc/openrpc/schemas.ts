@@ -34,6 +34,15 @@ const merge = (a: Schema, b: Schema): Schema => ({
 
 export const alternativesOf = (schema: Schema): Schema[] | undefined => schema.oneOf ?? schema.anyOf;
 
+/** The flat schemas of which a value must fit one. */
+export const choicesOf = (schema: Schema, schemas: Schemas, seen = new Set<Schema>()): Schema[] => {
+  if (seen.has(schema)) return [];
+  seen.add(schema);
+  const flat = flatten(schema, schemas);
+  const alternatives = flat.type ? undefined : alternativesOf(flat);
+  return alternatives?.flatMap((alternative) => choicesOf(alternative, schemas, seen)) ?? [flat];
+};
+
 /** The types that a flat schema states or implies. None means any. */
 export const typesOf = (schema: Schema): string[] => {
   if (schema.type) return [schema.type].flat();

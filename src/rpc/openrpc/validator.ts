@@ -4,6 +4,7 @@ import { describePath, isRecord } from "../../base/data/data-text.js";
 import { didYouMean } from "../../base/suggest.js";
 import type { RpcParams } from "../message.js";
 import { invalidParams, nameParams } from "../params.js";
+import { mapNumbers } from "./numbers.js";
 import { flatten, referenceTo, toRegExp } from "./schemas.js";
 import type { ApiDocument, ApiMethod, Schema } from "./types.js";
 
@@ -12,6 +13,7 @@ const FORMATS = ["date", "time", "date-time", "duration", "email", "uri", "uuid"
 
 /** Checks calls against a document. A schema is compiled at its first use. */
 export class ApiValidator {
+  readonly #compiled = new Map<Schema, ValidateFunction>();
   readonly #ajv = new Ajv({
     strict: false,
     meta: false,
@@ -60,12 +62,19 @@ export class ApiValidator {
   /** Why a value does not fit, such as `event.start: must be string`. Defaults of properties are filled in. */
   problemWith(value: unknown, schema: Schema, name: string): string | undefined {
     const validate = this.#compile(schema);
-    if (validate(value)) return undefined;
+    if (validate(value)) return this.#inexactIn(value, schema, name);
     const error = validate.errors?.at(-1);
     return error ? describeError(error, name) : `${name}: is not valid`;
   }
 
-  readonly #compiled = new Map<Schema, ValidateFunction>();
+  /** JSON.parse has already rounded such an integer, and the handler must not get a wrong one. */
+  #inexactIn(value: unknown, schema: Schema, name: string): string | undefined {
+    let isExact = true;
+    mapNumbers(value, schema, this.document.components.schemas, (number, type) => {
+      if (type === "integer" && !Number.isSafeInteger(number)) isExact = false;
+    });
+    return isExact ? undefined : `${name}: an integer beyond 2^53 cannot be kept exact`;
+  }
 
   #compile(schema: Schema): ValidateFunction {
     const validate = this.#compiled.get(schema) ?? this.#ajv.compile(withPlainReferences(schema));

@@ -7,6 +7,7 @@ import { RPC_CODE } from "../../rpc/errors.js";
 import { toRpcError } from "../jobs/errors.js";
 import type { Port } from "../port.js";
 import { identify, type PortEnv, type PortRequest } from "./access.js";
+import { apiRoutes } from "./api-routes.js";
 import { authRoutes } from "./auth-routes.js";
 import { errorResponse, rpcResponse } from "./responses.js";
 
@@ -26,6 +27,7 @@ export const createApp = (port: Port): Hono<PortEnv> => {
   app.get("/metrics", async (c) => (await import("./metrics.js")).metrics(c));
   app.route("/auth", authRoutes());
   app.post("/api/circle", (c) => rpcResponse(c, (method, params) => port.service.call(method, params, c.var.context)));
+  app.route("/", apiRoutes(port));
 
   app.notFound((c) => errorResponse(c, { code: RPC_CODE.notFound, message: "There is no such route." }));
   app.onError((error, c) => {

@@ -1,7 +1,8 @@
 import { type Example, exampleRequest } from "../../rpc/openrpc/examples.js";
 import { restPath } from "../../rpc/openrpc/openapi.js";
 import type { ApiMethod } from "../../rpc/openrpc/types.js";
-import { BUILT_IN, endpointOf, type ServedApi, type Site } from "./site.js";
+import { BUILT_IN, type ServedApi } from "../handlers/apis.js";
+import { endpointOf, type Site } from "./site.js";
 
 // The shell lines that the pages print. Whatever comes from a document or a config is quoted.
 

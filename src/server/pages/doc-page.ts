@@ -3,12 +3,13 @@ import { plural } from "../../base/plural.js";
 import { groupMethods, type MethodGroup } from "../../rpc/openrpc/groups.js";
 import { flatten, propertiesOf } from "../../rpc/openrpc/schemas.js";
 import type { ApiMethod, Schema, Schemas } from "../../rpc/openrpc/types.js";
+import { BUILT_IN, type ServedApi } from "../handlers/apis.js";
 import { fieldTable, linkedType, notes } from "./field-table.js";
 import { layout } from "./layout.js";
 import { methodSection, searchWords } from "./method-section.js";
 import { anchor, badge, type Html, inline, prose } from "./parts.js";
 import { signInSection } from "./sign-in-section.js";
-import { BUILT_IN, endpointOf, type ServedApi, type Site } from "./site.js";
+import { endpointOf, type Site } from "./site.js";
 
 /** One API's documentation: its methods grouped by object, then its schemas. */
 export const docPage = (site: Site, api: ServedApi): Promise<string> => {

@@ -1,13 +1,14 @@
 import { html } from "hono/html";
 import { plural } from "../../base/plural.js";
+import type { ServedApi } from "../handlers/apis.js";
 import { quickStart } from "./commands.js";
 import { formatLinks } from "./doc-page.js";
 import { layout } from "./layout.js";
 import { badge, type Html, inline, snippet } from "./parts.js";
 import { signInSection } from "./sign-in-section.js";
-import { type ServedApi, type Site, socketUrlOf } from "./site.js";
+import { type Site, socketUrlOf } from "./site.js";
 
-export const homePage = (site: Required<Site>): Promise<string> => {
+export const homePage = (site: Required<Site>, apis: ServedApi[]): Promise<string> => {
   const { name, publicKey, state } = site.circle;
   const body = html`<main class="col-xl-9 mx-auto pt-4 pt-md-5">
     <h1 class="mb-2">${name} <span class="fs-6 align-middle">${badge(state, state === "running" ? "success" : "warning")}</span></h1>
@@ -19,7 +20,7 @@ export const homePage = (site: Required<Site>): Promise<string> => {
       ${fact("Monitoring", html`<a href="/health">/health</a> <a class="ms-3" href="/metrics">/metrics</a>`)}
     </dl></div>
     <h2 class="h5 mt-5 mb-3">APIs</h2>
-    <div class="row g-3">${site.apis.map(apiCard)}</div>
+    <div class="row g-3">${apis.map(apiCard)}</div>
     <h2 class="h5 mt-5 mb-3">Run a script</h2>
     ${site.needsSignIn && html`<div class="mb-3">${signInSection(site)}</div>`}
     ${snippet(quickStart(site))}

@@ -2,10 +2,11 @@ import { html } from "hono/html";
 import { exampleOf, exampleRequest } from "../../rpc/openrpc/examples.js";
 import { typeName } from "../../rpc/openrpc/type-names.js";
 import type { ApiMethod } from "../../rpc/openrpc/types.js";
+import { BUILT_IN, type ServedApi } from "../handlers/apis.js";
 import { restCurl, rpcCurl } from "./commands.js";
 import { fieldTable } from "./field-table.js";
 import { anchor, badge, type Html, inline, prose, snippet } from "./parts.js";
-import { BUILT_IN, type ServedApi, type Site } from "./site.js";
+import type { Site } from "./site.js";
 
 const LONGEST_SUMMARY = 160;
 

@@ -1,11 +1,12 @@
 import { packageVersion } from "../../base/version.js";
 import { exampleOf, exampleRequest } from "../../rpc/openrpc/examples.js";
+import { BUILT_IN, type ServedApi } from "../handlers/apis.js";
 import { rpcCurl, signInSteps } from "./commands.js";
-import { BUILT_IN, endpointOf, type ServedApi, type Site, socketUrlOf } from "./site.js";
+import { endpointOf, type Site, socketUrlOf } from "./site.js";
 
 // What the pages say, as JSON for programs.
 
-export const siteSummary = (site: Required<Site>): object => ({
+export const siteSummary = (site: Required<Site>, apis: ServedApi[]): object => ({
   server_name: site.circle.name,
   public_key: site.circle.publicKey,
   version: packageVersion(),
@@ -13,7 +14,7 @@ export const siteSummary = (site: Required<Site>): object => ({
   websocket_url: socketUrlOf(site),
   auth_enabled: site.needsSignIn,
   auth_steps: site.needsSignIn ? signInSteps(site) : [],
-  handlers: site.apis.map((api) => ({
+  handlers: apis.map((api) => ({
     ...endpointsOf(site, api),
     methods: api.document.methods.map(({ name, summary, description }) => ({ name, summary, description })),
   })),

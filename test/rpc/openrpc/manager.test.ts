@@ -19,7 +19,7 @@ describe("the documents of @open-rpc/examples", () => {
   });
 
   test.each(apis)("$name renders, and is still OpenRPC after loading", async (api) => {
-    const page = await docPage({ origin: "http://127.0.0.1:1", needsSignIn: true, apis: [api] }, api);
+    const page = await docPage({ origin: "http://127.0.0.1:1", needsSignIn: true }, api);
     for (const name of namesOf(api.document.methods)) {
       expect(toShorthand(api.document)).toContain(`\n## ${name}\n`);
       expect(page).toContain(`id="method-${name}"`);

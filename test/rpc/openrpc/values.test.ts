@@ -22,6 +22,7 @@ test.each([
   [{ enum: ["a", "b"] }, "c", 'value: must be one of "a","b"'],
   [{ type: "string", format: "date-time" }, "noon", 'value: must match format "date-time"'],
   [{ type: "string", pattern: "^a\\-b$" }, "ab", "value: must match pattern"],
+  [listOf("integer"), [2 ** 53], "value: an integer beyond 2^53"],
   [{ type: "integer" }, "1", "value: must be integer"],
   [
     { uniqueItems: true },

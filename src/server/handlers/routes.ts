@@ -1,0 +1,44 @@
+import type { ContentfulStatusCode } from "hono/utils/http-status";
+import { RPC_CODE, RpcError } from "../../rpc/errors.js";
+import { JSON_TEXT } from "../../rpc/message.js";
+import { DISCOVER } from "../../rpc/service.js";
+import { type PortRequest, signInRequired } from "../http/access.js";
+import { rpcResponse } from "../http/responses.js";
+import { type Apis, BUILT_IN } from "./apis.js";
+import { callAction, methodOf } from "./call-action.js";
+import { paramsOfBody, paramsOfQuery } from "./rest-params.js";
+
+/** `POST /api/{handler}` */
+export const jsonRpc = (c: PortRequest, apis: Apis): Promise<Response> => {
+  const api = apis.get(c.req.param("handler"));
+  const { context } = c.var;
+  return rpcResponse(c, async (name, params) => {
+    if (name === DISCOVER) return api.document;
+    if (!context.caller) throw signInRequired(c);
+    return { [JSON_TEXT]: await callAction(context, api, methodOf(api, name), params) };
+  });
+};
+
+/** `POST /api/{handler}/{method}`, and `GET` for a method that only reads. */
+export const rest = async (c: PortRequest, apis: Apis): Promise<Response> => {
+  const api = apis.get(c.req.param("handler"));
+  const { context } = c.var;
+  if (api.name === BUILT_IN) throw new RpcError(RPC_CODE.notFound, `Call these with JSON-RPC, at /api/${BUILT_IN}.`);
+  if (!context.caller) throw signInRequired(c);
+  const method = methodOf(api, c.req.param("method"));
+  const isPost = c.req.method === "POST";
+  // Any web page can make a browser send a GET, and with no Origin to refuse it by.
+  if (!isPost && !method["x-read-only"]) {
+    const error = { code: RPC_CODE.invalidRequest, message: "Use POST: this method is not marked x-read-only." };
+    return c.json({ error }, 405, { Allow: "POST" });
+  }
+  const params = isPost ? await paramsOfBody(c) : paramsOfQuery(c, method, api.document.components.schemas);
+  try {
+    const result = await context.port.traffic.admit(context, () => callAction(context, api, method, params));
+    return c.body(result, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" });
+  } catch (error) {
+    const isHttpStatus = error instanceof RpcError && error.code >= 400 && error.code < 600;
+    if (isHttpStatus) return c.json({ error: error.toJSON() }, error.code as ContentfulStatusCode);
+    throw error;
+  }
+};
