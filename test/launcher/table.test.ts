@@ -1,10 +1,10 @@
 import { stripVTControlCharacters } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
+import { formatDuration } from "../../src/base/units.js";
 import { circleVariables } from "../../src/cli/launching/circle-variables.js";
 import { renderCards } from "../../src/cli/view/cards.js";
 import type { ShownCircle } from "../../src/cli/view/circle-text.js";
 import { renderRows } from "../../src/cli/view/rows.js";
-import { formatDuration } from "../../src/cli/view/units.js";
 
 const key = `02${"ab".repeat(32)}`;
 const circle: ShownCircle = {

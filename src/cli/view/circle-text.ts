@@ -1,9 +1,9 @@
 import { plural } from "../../base/plural.js";
 import { printable } from "../../base/printable.js";
+import { formatBytes, formatDuration } from "../../base/units.js";
 import type { CircleFigures, CircleState, CircleStatus } from "../../launcher/status.js";
 import { listed } from "../../launcher/wording.js";
 import { paint } from "../output.js";
-import { formatBytes, formatDuration } from "./units.js";
 
 export type ShownCircle = CircleStatus & CircleFigures;
 

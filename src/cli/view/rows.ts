@@ -1,8 +1,8 @@
 import Table from "cli-table3";
+import { formatBytes, formatDuration } from "../../base/units.js";
 import { listed } from "../../launcher/wording.js";
 import { paint } from "../output.js";
 import { initText, inStateColour, isUp, type ShownCircle, troubleText } from "./circle-text.js";
-import { formatBytes, formatDuration } from "./units.js";
 
 type Columns = Record<string, (circle: ShownCircle) => string | number | null | undefined>;
 
