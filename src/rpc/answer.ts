@@ -3,7 +3,7 @@ import { RPC_CODE, RpcError } from "./errors.js";
 import { errorResponse, isId, JSON_TEXT, type RpcParams, type RpcRequest, type RpcResponse } from "./message.js";
 
 export const MAX_BATCH_LENGTH = 1000;
-const MAX_NESTING = 256;
+export const MAX_NESTING = 256;
 
 /** Runs one call. An `RpcError` that it throws is the answer; any other error stays hidden from the caller. */
 export type Invoke = (method: string, params: RpcParams | undefined) => unknown;
@@ -69,7 +69,7 @@ const flawOf = (request: unknown): string | undefined => {
   return undefined;
 };
 
-const nestsDeeperThan = (levels: number, value: unknown): boolean =>
+export const nestsDeeperThan = (levels: number, value: unknown): boolean =>
   typeof value === "object" &&
   value !== null &&
   (levels === 0 || Object.values(value).some((item) => nestsDeeperThan(levels - 1, item)));

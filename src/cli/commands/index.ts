@@ -1,15 +1,22 @@
 import type { CommandModule } from "yargs";
+import { batch } from "./batch.js";
 import { down } from "./down.js";
 import { exec } from "./exec.js";
+import { jobs } from "./jobs.js";
+import { keygen } from "./keygen.js";
 import { logs } from "./logs.js";
 import { openrpc } from "./openrpc.js";
+import { play } from "./play.js";
 import { reload } from "./reload.js";
 import { reset } from "./reset.js";
 import { restart } from "./restart.js";
 import { scale } from "./scale.js";
+import { session } from "./session.js";
+import { sign } from "./sign.js";
 import { start } from "./start.js";
 import { status } from "./status.js";
 import { stop } from "./stop.js";
+import { submit } from "./submit.js";
 import { up } from "./up.js";
 
 /** In the order that `--help` lists them. */
@@ -25,5 +32,12 @@ export const commands = (): CommandModule[] => [
   down,
   exec,
   reset,
+  play,
+  jobs,
+  batch,
+  session,
+  keygen,
+  sign,
+  submit,
   openrpc,
 ];

@@ -1,0 +1,52 @@
+import { printable } from "../base/printable.js";
+import type { PlayResult } from "../client/circle-client.js";
+import { RPC_CODE, RpcError } from "../rpc/errors.js";
+import { EXIT } from "./exit-codes.js";
+import { print, tell } from "./output.js";
+import { renderScriptError } from "./script-error.js";
+import type { Script } from "./script-source.js";
+
+export interface JobFailure extends RpcError {
+  data: { kind: string; line?: number; position?: number; logs?: string[]; job_id: string };
+}
+
+export const isJobFailure = (error: unknown): error is JobFailure =>
+  error instanceof RpcError && error.code === RPC_CODE.jobFailed;
+
+/** Shows how a job ended, for people or as one line of JSON, and sets the exit code. */
+export const reportJob = async (run: Promise<PlayResult>, script: Script, asJson = false): Promise<void> => {
+  try {
+    const result = await run;
+    if (asJson) print(resultJson(result));
+    else showResult(result);
+  } catch (error) {
+    if (!isJobFailure(error)) throw error;
+    if (asJson) print(failureJson(error));
+    else showFailure(error, script);
+    process.exitCode = EXIT.failure;
+  }
+};
+
+export const showResult = ({ logs, output }: Pick<PlayResult, "logs" | "output">): void => {
+  for (const line of logs) print(printable(line));
+  if (output !== "") print(printable(output));
+};
+
+export const showFailure = (
+  { message, data }: Pick<JobFailure, "message" | "data">,
+  { source, name }: Script,
+): void => {
+  for (const line of data.logs ?? []) print(printable(line));
+  tell(renderScriptError({ kind: data.kind, message, line: data.line, position: data.position }, source, name));
+};
+
+/** `value` is spliced in as text where parsing it has rounded an integer. */
+export const resultJson = ({ value, value_json, ...result }: PlayResult, more: object = {}): string => {
+  const head = JSON.stringify({ ...more, status: "finished", ...result });
+  return `${head.slice(0, -1)},"value":${value_json ?? JSON.stringify(value ?? null)}}`;
+};
+
+export const failureJson = ({ message, data }: JobFailure, more: object = {}): string => {
+  const { job_id, logs, ...cause } = data;
+  return JSON.stringify({ ...more, status: "error", error: { message, ...cause }, logs, job_id });
+};
