@@ -20,6 +20,7 @@ const programs = {
     actor: "src/cli/actor.ts",
     detached: "src/cli/launching/detached.ts",
   },
+  alias: { "string-width": "./src/cli/view/text-width.cts" },
   mainFields: ["module", "main"],
   minifySyntax: true,
   minifyWhitespace: true,
