@@ -18,6 +18,7 @@ const programs = {
   entryPoints: {
     launcher: "src/cli/main.ts",
     actor: "src/cli/actor.ts",
+    "script-thread": "src/actor/script/thread.ts",
     detached: "src/cli/launching/detached.ts",
   },
   alias: { "string-width": "./src/cli/view/text-width.cts" },

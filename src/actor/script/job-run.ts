@@ -1,0 +1,130 @@
+import type { Job } from "../../dispatcher/types.js";
+import type { TransactionRecord } from "../../dispatcher/work.js";
+import { type Engine, parseJson, RhaiError, type RunOptions } from "../../rhai/index.js";
+import type { Admitted } from "../admit.js";
+import { timeoutMessage } from "../crew.js";
+import type { ActorSettings } from "../launch-protocol.js";
+import { KeyValues } from "../store/key-values.js";
+import { Transaction } from "../store/transaction.js";
+import type { ThreadSetup } from "../threads/thread-protocol.js";
+import type { MainThread } from "./main-thread.js";
+
+/** What is shown as it is printed. The job's logs have all of it. */
+const MAX_SHOWN_LINES = 1000;
+const MAX_SHOWN_LENGTH = 8192;
+const WATCH_INTERVAL_MS = 10;
+
+export interface ThreadContext extends ThreadSetup {
+  engine: Engine;
+  main: MainThread;
+}
+
+/** One run of one job: all that an executor may use. */
+export class JobRun {
+  readonly job: Job;
+  readonly logs: string[] = [];
+  readonly #admitted: Admitted;
+  readonly #endsAt: number;
+  #printedBytes = 0;
+  #transaction?: Transaction;
+  #watch?: { signal: AbortSignal; timer: NodeJS.Timeout };
+
+  constructor(
+    admitted: Admitted,
+    private readonly token: string,
+    private readonly thread: ThreadContext,
+  ) {
+    this.job = admitted.job;
+    this.#admitted = admitted;
+    this.#endsAt = performance.now() + this.#timeout * 1000;
+  }
+
+  /** Its `db` and `osiris` work on this job's transaction. */
+  get engine(): Engine {
+    return this.thread.engine;
+  }
+
+  get settings(): ActorSettings {
+    return this.thread.settings;
+  }
+
+  get transaction(): Transaction {
+    const { storeName, main, settings } = this.thread;
+    this.#transaction ??= new Transaction({ name: storeName, context: this.job.context_id }, settings.limits, (read) =>
+      main.read(read, () => this.checkpoint()),
+    );
+    return this.#transaction;
+  }
+
+  /** What scripts know as `db`. */
+  get store(): KeyValues {
+    return new KeyValues(this.transaction);
+  }
+
+  /** For asynchronous work. It aborts with the `RhaiError` of a timeout or a stop. */
+  get signal(): AbortSignal {
+    if (this.#watch) return this.#watch.signal;
+    const controller = new AbortController();
+    const timer = setInterval(() => {
+      try {
+        this.checkpoint();
+      } catch (error) {
+        controller.abort(error);
+      }
+    }, WATCH_INTERVAL_MS);
+    this.#watch = { signal: controller.signal, timer };
+    return controller.signal;
+  }
+
+  /** For `script.run` and `script.call`, with the time that is left now. */
+  options(): RunOptions {
+    const { job, thread } = this;
+    const print = (line: string): void => this.print(line);
+    const constants: Record<string, unknown> = {
+      CALLER_ID: job.caller_id,
+      CONTEXT_ID: job.context_id,
+      CALLER_PUBLIC_KEY: job.caller_id,
+      CIRCLE_PUBLIC_KEY: job.context_id,
+      DB_PATH: thread.storeName,
+      SIGNATORIES: this.#admitted.signatories,
+      env: job.env_vars ? { ...thread.settings.env, ...job.env_vars } : thread.settings.env,
+    };
+    if (job.input !== undefined) constants.input = parseJson(job.input);
+    const timeoutMs = Math.max(Math.ceil(this.#endsAt - performance.now()), 1);
+    return { constants, onPrint: print, onDebug: print, timeoutMs, shouldStop: () => thread.main.wantsStop() };
+  }
+
+  print(line: string): void {
+    const limit = this.settings.limits.output_bytes;
+    this.#printedBytes += Buffer.byteLength(line) || 1;
+    if (this.#printedBytes > limit) {
+      const message = `Printed output is too large: the limit is ${limit} (output_bytes)`;
+      throw new RhaiError("ErrorDataTooLarge", message, { fatal: true });
+    }
+    const count = this.logs.push(line);
+    const { main } = this.thread;
+    if (count === MAX_SHOWN_LINES + 1) main.print(this.token, "(The rest is only in the job's logs.)");
+    if (count > MAX_SHOWN_LINES) return;
+    main.print(this.token, line.length > MAX_SHOWN_LENGTH ? `${line.slice(0, MAX_SHOWN_LENGTH)}…` : line);
+  }
+
+  /** Throws if the job has run out of time or been stopped. */
+  checkpoint(): void {
+    if (this.thread.main.wantsStop()) throw new RhaiError("Cancelled", "Script was stopped", { fatal: true });
+    if (performance.now() >= this.#endsAt) throw new RhaiError("Timeout", this.timeoutMessage, { fatal: true });
+  }
+
+  get timeoutMessage(): string {
+    return timeoutMessage(this.#timeout);
+  }
+
+  /** Ends the run, and gives what it did to the store. */
+  close(): TransactionRecord | undefined {
+    clearInterval(this.#watch?.timer);
+    return this.#transaction?.record();
+  }
+
+  get #timeout(): number {
+    return this.job.timeout || this.thread.settings.timeout;
+  }
+}

@@ -1,0 +1,79 @@
+import { messageOf } from "../../base/errors.js";
+import { scriptLimits } from "../../config/defaults.js";
+import type { ClaimedJob, RunResult } from "../../dispatcher/work.js";
+import type { CircleIdentity } from "../../identity/job-authority.js";
+import { Engine, RhaiError } from "../../rhai/index.js";
+import { admit } from "../admit.js";
+import { encodeLogs, failure } from "../crew.js";
+import { storeFunctions } from "../store/key-values.js";
+import { createOsiris } from "../store/models.js";
+import type { Transaction } from "../store/transaction.js";
+import { isJavaScript, type ThreadSetup } from "../threads/thread-protocol.js";
+import { JobRun, type ThreadContext } from "./job-run.js";
+import type { MainThread } from "./main-thread.js";
+
+/** What an executor gives: the final value as Rhai displays it, and as JSON. */
+export interface Produced {
+  output: string;
+  value: string;
+}
+
+/** Runs a thread's jobs, one at a time, on one engine. */
+export class Runner {
+  readonly #thread: ThreadContext;
+  readonly #circle: CircleIdentity;
+  #current?: JobRun;
+
+  private constructor({ workerId, storeName, settings }: ThreadSetup, main: MainThread) {
+    const transaction = (): Transaction => (this.#current as JobRun).transaction;
+    const engine = new Engine({
+      limits: scriptLimits(settings.limits),
+      moduleFolders: settings.modules.filter((path) => !isJavaScript(path)),
+      constants: { osiris: createOsiris(transaction) },
+    });
+    engine.registerModule("db", storeFunctions(transaction), { raw: true });
+    this.#thread = { workerId, storeName, settings, engine, main };
+    this.#circle = { publicKey: workerId, name: settings.name, policy: settings.require_signatures };
+  }
+
+  static async create(setup: ThreadSetup, main: MainThread): Promise<Runner> {
+    const runner = new Runner(setup, main);
+    return runner;
+  }
+
+  async run(stored: ClaimedJob): Promise<RunResult> {
+    const admission = await admit(stored, this.#circle);
+    if ("refusal" in admission) return admission.refusal;
+    const run = new JobRun(admission, stored.token, this.#thread);
+    this.#current = run;
+    let result: RunResult;
+    try {
+      const produced = await this.#execute(run);
+      result = { output: produced.output, value: produced.value, transaction: run.close() };
+    } catch (error) {
+      result = describeFailure(error, run);
+    }
+    this.#current = undefined;
+    result.logs = encodeLogs(run.logs);
+    result.valid_until = admission.validUntil;
+    return result;
+  }
+
+  #execute(run: JobRun): Produced | Promise<Produced> {
+    const { script, executor = "rhai" } = run.job;
+    if (script.trim() === "ping") return { output: "pong", value: '"pong"' };
+    if (executor !== "rhai") throw new RhaiError("InvalidJob", `There is no executor ${JSON.stringify(executor)}.`);
+    const result = run.engine.compile(script).run(run.options());
+    return { output: result.text(), value: result.json() };
+  }
+}
+
+const describeFailure = (error: unknown, run: JobRun): RunResult => {
+  const record = run.close();
+  // Nothing is written. But a failure that came of reading stale values is no failure, so the reads are still checked.
+  const transaction = record && { ...record, writes: [] };
+  if (!(error instanceof RhaiError)) return { ...failure("ErrorRuntime", messageOf(error)), transaction };
+  const place = { line: error.line?.toString(), position: error.position?.toString() };
+  if (error.kind === "Timeout") return { ...failure("Timeout", run.timeoutMessage), ...place };
+  return { ...failure(error.kind, error.fullMessage), ...place, transaction };
+};

@@ -1,0 +1,60 @@
+import { RhaiError } from "../../rhai/errors.js";
+import type { HostFunction } from "../../rhai/values/host-object.js";
+import { typeOf, untag, type Value } from "../../rhai/values/value.js";
+import { type Transaction, tooLarge } from "./transaction.js";
+
+/** Keeps these keys apart from the models'. */
+const NAMESPACE = "k:";
+const MAX_KEY_BYTES = 1024;
+
+/** The store's plain keys and values. */
+export class KeyValues {
+  constructor(private readonly transaction: Transaction) {}
+
+  /** `()` if there is no such key. */
+  get(key: Value): Value {
+    return this.transaction.get(NAMESPACE + nameOf(key, "key")) ?? null;
+  }
+
+  set(key: Value, value: Value): void {
+    this.transaction.set(NAMESPACE + nameOf(key, "key"), value);
+  }
+
+  has(key: Value): boolean {
+    return this.transaction.has(NAMESPACE + nameOf(key, "key"));
+  }
+
+  remove(key: Value): boolean {
+    return this.transaction.remove(NAMESPACE + nameOf(key, "key"));
+  }
+
+  keys(prefix: Value = ""): string[] {
+    return this.transaction.keys(NAMESPACE + nameOf(prefix, "prefix")).map((key) => key.slice(NAMESPACE.length));
+  }
+}
+
+/** The module `db`, over whichever transaction is current. */
+export const storeFunctions = (current: () => Transaction): Record<string, HostFunction> => {
+  const store = (): KeyValues => new KeyValues(current());
+  return {
+    get: (key: Value) => store().get(key),
+    set: (key: Value, value: Value) => store().set(key, required(value, "db::set needs a key and a value")),
+    has: (key: Value) => store().has(key),
+    remove: (key: Value) => store().remove(key),
+    keys: (prefix: Value = "") => store().keys(prefix),
+  };
+};
+
+export const nameOf = (value: Value | undefined, what: string): string => {
+  const name = untag(value ?? null);
+  if (typeof name !== "string") {
+    throw new RhaiError("ErrorMismatchDataType", `A ${what} in the store must be a string, not ${typeOf(name)}`);
+  }
+  if (Buffer.byteLength(name) > MAX_KEY_BYTES) throw tooLarge(`A ${what} in the store`, `${MAX_KEY_BYTES} bytes`);
+  return name;
+};
+
+export const required = (value: Value | undefined, message: string): Value => {
+  if (value === undefined) throw new RhaiError("ErrorFunctionNotFound", message);
+  return value;
+};

@@ -1,0 +1,56 @@
+import { once } from "node:events";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { onTestFinished } from "vitest";
+
+/** A loopback TCP proxy in front of a test's own Redis, with the faults of a real network. */
+export const startProxy = async (targetPort: number) => {
+  const sockets = new Set<Socket>();
+  const silent = new WeakSet<Socket>();
+  let cutAt: string | undefined;
+  let partitioned = false;
+  let cuts = 0;
+
+  const server = createServer((client) => {
+    if (partitioned) return void client.destroy();
+    const upstream = connect(targetPort, "127.0.0.1");
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ] as const) {
+      sockets.add(from.setNoDelay());
+      from.on("error", () => {}).on("close", () => sockets.delete(from) && to.destroy());
+      from.on("data", (chunk) => {
+        if (silent.has(from)) return;
+        if (from === client || cutAt === undefined || !chunk.includes(cutAt)) return void to.write(chunk);
+        cutAt = undefined;
+        cuts++;
+        from.destroy();
+      });
+    }
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+
+  const dropAll = () => {
+    for (const socket of sockets) socket.destroy();
+  };
+  onTestFinished(() => {
+    server.close();
+    dropAll();
+  });
+  return {
+    url: `redis://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    cuts: () => cuts,
+    /** Loses the next reply that contains `text`, with its connection. */
+    cutReplyWith(text: string) {
+      cutAt = text;
+    },
+    /** The open connections stay open, and carry nothing more. */
+    silence() {
+      for (const socket of sockets) silent.add(socket);
+    },
+    partition(on: boolean) {
+      partitioned = on;
+      if (on) dropAll();
+    },
+  };
+};
