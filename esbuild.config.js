@@ -20,6 +20,7 @@ const programs = {
     actor: "src/cli/actor.ts",
     "script-thread": "src/actor/script/thread.ts",
     detached: "src/cli/launching/detached.ts",
+    "rhai-module": "src/rhai/javascript/thread.ts",
   },
   alias: { "string-width": "./src/cli/view/text-width.cts" },
   mainFields: ["module", "main"],

@@ -33,7 +33,7 @@ describe.each([...new Set(CASES.map(({ topic }) => topic))])("%s", (topic) => {
     ({ script, error }) => error !== "ErrorParsing" && !/\bfn\b|position|\.line|r = e;|\/\*/.test(script),
   );
 
-  test("gives them in a loop", () => compare(movable, (script) => `loop { break { ${script}\n}; }`));
+  test("gives them in a loop", () => compare(movable, (script) => `loop { break {\n${script}\n}; }`));
 
-  test("gives them beside eval", () => compare(movable, (script) => `eval(""); ${script}`));
+  test("gives them beside eval", () => compare(movable, (script) => `eval("");\n${script}`));
 });

@@ -1,6 +1,7 @@
 import type { CommandModule } from "yargs";
 import { batch } from "./batch.js";
 import { down } from "./down.js";
+import { evaluate } from "./eval.js";
 import { exec } from "./exec.js";
 import { jobs } from "./jobs.js";
 import { keygen } from "./keygen.js";
@@ -39,5 +40,6 @@ export const commands = (): CommandModule[] => [
   keygen,
   sign,
   submit,
+  evaluate,
   openrpc,
 ];
