@@ -16,6 +16,7 @@ import { Waiters } from "./waiters.js";
 
 export const MAX_PAGE_SIZE = 1000;
 const DEFAULT_PAGE_SIZE = 100;
+const PREVIEW_BYTES = 120;
 const CLEAR_BATCH = 500;
 const CLOSE_PATIENCE_MS = 1000;
 
@@ -130,7 +131,8 @@ export class Jobs {
       throw new InputError("The cursor must be the next_cursor of an earlier page.");
     }
     const request = { worker_id: workerId, caller, status, cursor, limit, fields: SUMMARY_FIELDS };
-    const page = await this.#run<{ jobs: StoredJob[]; next_cursor?: string }>("list", request);
+    const preview_bytes = options.preview ? PREVIEW_BYTES : undefined;
+    const page = await this.#run<{ jobs: StoredJob[]; next_cursor?: string }>("list", { ...request, preview_bytes });
     return { jobs: listOf(page.jobs).map(toSummary), next_cursor: page.next_cursor };
   }
 

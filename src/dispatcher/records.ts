@@ -28,6 +28,7 @@ export const toSummary = (stored: StoredJob): JobSummary => ({
   updated_at: stored.updated_at,
   attempts: Number(stored.attempts) || 0,
   error_kind: stored.error_kind,
+  script_preview: stored.script_preview,
 });
 
 export const toRecord = (stored: StoredJob): JobRecord => {

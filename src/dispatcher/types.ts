@@ -49,6 +49,8 @@ export interface JobSummary
   /** How often an actor has taken it. Reruns after a store conflict do not count. */
   attempts: number;
   error_kind?: string;
+  /** The start of its script, in a listing with `preview`. */
+  script_preview?: string;
 }
 
 /** A job as Redis has it. While it waits for a retry, the error fields are those of its last attempt. */
@@ -82,6 +84,8 @@ export interface ListOptions {
   cursor?: string;
   /** 100 unless given, and at most 1,000. */
   limit?: number;
+  /** Adds `script_preview`. */
+  preview?: boolean;
 }
 
 export interface JobPage {

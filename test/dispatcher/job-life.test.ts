@@ -214,6 +214,13 @@ describe("dependencies", () => {
 });
 
 describe("listing", () => {
+  test("can show the start of each script, in whole characters", async () => {
+    const circle = await newCircle(bench);
+    await circle.submit(`a${"😀".repeat(100)}`);
+    const { jobs } = await bench.jobs.list(circle.id, { preview: true });
+    expect(jobs).toMatchObject([{ script_preview: `a${"😀".repeat(29)}` }]);
+  });
+
   test("pages through a circle, a caller or a status, newest first", async () => {
     const circle = await newCircle(bench);
     const ids = await Promise.all(times(25, (n) => circle.submit("1", n % 5 ? {} : { submitted_by: "bob" })));

@@ -1,11 +1,18 @@
 -- One page of a circle's or a caller's jobs, newest first, without their large fields.
--- request: { worker_id, caller?, status?, cursor?, limit, fields }
+-- request: { worker_id, caller?, status?, cursor?, limit, fields, preview_bytes? }
 -- reply:   { jobs, next_cursor? }
 
 local MAX_SCANNED = 5000
 local circle = Circle.of(request.worker_id)
 local listing = request.caller and Circle.caller(circle, request.caller) or circle
 Upkeep.run(circle)
+
+local function preview(id)
+  local script = call('HGET', 'hero:job:' .. id, 'script') or ''
+  if #script <= request.preview_bytes then return script end
+  -- The cut may have split the last character.
+  return (string.gsub(string.sub(script, 1, request.preview_bytes), '[\192-\255][\128-\191]*$', ''))
+end
 
 local function summary(id)
   local values = try_call('HMGET', 'hero:job:' .. id, unpack(request.fields)) or {}
@@ -14,6 +21,7 @@ local function summary(id)
   -- An expired job's id may since have been taken by someone else.
   if job.worker_id ~= circle.id or (request.caller and Job.caller_name(job) ~= request.caller) then return end
   job.id = id
+  job.script_preview = request.preview_bytes and preview(id)
   return job
 end
 

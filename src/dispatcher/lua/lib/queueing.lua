@@ -45,6 +45,12 @@ function Queueing.put_back(job, delay)
   Job.set_timer(job, NOW + delay)
 end
 
+-- Has a waiting job looked at again when `other` ends.
+function Queueing.follow(job, other)
+  Job.set(other, 'has_dependents', '1')
+  later('SADD', 'hero:dependents:' .. other.id, job.id)
+end
+
 local function unmet_dependencies(job)
   return try_decode(job.unmet or job.dependencies or '') or {}
 end
@@ -73,8 +79,7 @@ local function check_dependencies(job)
     if other.status == 'error' then return nil, 'Its dependency ' .. id .. ' failed.' end
     if other.status ~= 'finished' then
       table.insert(unmet, id)
-      Job.set(other, 'has_dependents', '1')
-      later('SADD', 'hero:dependents:' .. id, job.id)
+      Queueing.follow(job, other)
     end
   end
   if unmet[1] and job.stage ~= 'waiting' and job.has_dependents and waits_for_itself(job) then

@@ -2,7 +2,7 @@
 
 local Results = {}
 local NEVER_RETRIED = { InvalidJob = true, ErrorParsing = true, Expired = true, Cancelled = true }
-local LONGEST_YIELD = 0.25 * SECOND
+local LONGEST_YIELD = SECOND
 
 -- Between half of the delay and all of it. Redis seeds math.random alike for every call, so a digest stands in.
 local function jittered(delay, job)
@@ -31,13 +31,17 @@ local function retry(job, outcome)
   Queueing.put_back(job, delay)
 end
 
+local function rerun(job, elder)
+  Circle.count(Job.circle(job), 'conflicts')
+  if elder then Queueing.follow(job, elder) end
+  Leases.hand_back(job, elder and LONGEST_YIELD)
+end
+
 function Results.apply(job, outcome)
   local circle = Job.circle(job)
-  local conflict = outcome.transaction and Store.commit(outcome.transaction, job)
-  if conflict then
-    Circle.count(circle, 'conflicts')
-    local pause = conflict == 'held' and math.min(1000 * 2 ^ Job.number(job, 'conflicts'), LONGEST_YIELD)
-    return Leases.hand_back(job, pause and jittered(pause, job))
+  if outcome.transaction then
+    local committed, elder = Store.commit(outcome.transaction, job)
+    if not committed then return rerun(job, elder) end
   end
   observe(circle, 'queue_time', math.max(job.token - Job.number(job, 'ticket'), 0))
   observe(circle, 'run_time', outcome.micros)

@@ -3,7 +3,7 @@
 
 local Store = {}
 local EVERY_KEY = ''
-local CONFLICTS_BEFORE_HOLDING = 2
+local CONFLICTS_BEFORE_HOLDING = 3
 local QUEUED_HOLD = 5 * SECOND
 
 function Store.open(name, context)
@@ -29,26 +29,28 @@ local function still_holds(store, read, digests)
 end
 
 -- A job that keeps losing holds the keys that it read against younger jobs, so the oldest always gets through.
-local function is_held_by_elder(store, key, job)
+local function elder_holding(store, key, job)
   local id = call('HGET', store.holds, key)
   local holder = id and id ~= job.id and Job.load(id)
-  if not holder or Job.number(holder, 'ticket') >= Job.number(job, 'ticket') then return false end
-  return holder.stage == 'leased' or (holder.stage == 'lane' and NOW < Job.number(holder, 'held_at') + QUEUED_HOLD)
+  if not holder or Job.number(holder, 'ticket') >= Job.number(job, 'ticket') then return end
+  local is_up_soon = holder.stage == 'lane' and NOW < Job.number(holder, 'held_at') + QUEUED_HOLD
+  if holder.stage == 'leased' or is_up_soon then return holder end
 end
 
-local function must_yield(store, writes, job)
-  if not writes[1] or call('EXISTS', store.holds) == 0 then return false end
+local function elder_in_the_way(store, writes, job)
+  if not writes[1] or call('EXISTS', store.holds) == 0 then return end
   for _, write in ipairs(writes) do
-    if is_held_by_elder(store, write[1], job) then return true end
+    local elder = elder_holding(store, write[1], job)
+    if elder then return elder end
   end
-  return is_held_by_elder(store, EVERY_KEY, job)
+  return elder_holding(store, EVERY_KEY, job)
 end
 
 local function for_unheld_reads(store, transaction, job, action)
   for _, read in ipairs(transaction.reads) do
-    if not is_held_by_elder(store, read[1], job) then action(read[1]) end
+    if not elder_holding(store, read[1], job) then action(read[1]) end
   end
-  if transaction.listings[1] and not is_held_by_elder(store, EVERY_KEY, job) then action(EVERY_KEY) end
+  if transaction.listings[1] and not elder_holding(store, EVERY_KEY, job) then action(EVERY_KEY) end
 end
 
 local function hold(store, transaction, job)
@@ -70,17 +72,16 @@ local function write_all(store, writes)
   end
 end
 
--- Gives nil once committed, 'changed' if the job read something stale, or 'held' if it must let another go first.
+-- Says whether it committed. If not, the job read something stale, or must wait for the job that is given second.
 function Store.commit(transaction, job)
   local store = Store.open(transaction.name, transaction.context)
-  if must_yield(store, transaction.writes, job) then
-    Job.add(job, 'conflicts', 1)
-    return 'held'
-  end
+  local elder = elder_in_the_way(store, transaction.writes, job)
+  if elder then return false, elder end
   if still_holds(store, Store.get, transaction.reads) and still_holds(store, Store.list, transaction.listings) then
     if job.held_at then for_unheld_reads(store, transaction, job, function(key) later('HDEL', store.holds, key) end) end
-    return write_all(store, transaction.writes)
+    write_all(store, transaction.writes)
+    return true
   end
   if Job.add(job, 'conflicts', 1) >= CONFLICTS_BEFORE_HOLDING then hold(store, transaction, job) end
-  return 'changed'
+  return false
 end
