@@ -7,7 +7,7 @@ import { renderScriptError } from "./script-error.js";
 import type { Script } from "./script-source.js";
 
 export interface JobFailure extends RpcError {
-  data: { kind: string; line?: number; position?: number; logs?: string[]; job_id: string };
+  data: { kind: string; line?: number | null; position?: number | null; logs?: string[]; job_id: string };
 }
 
 export const isJobFailure = (error: unknown): error is JobFailure =>
@@ -32,12 +32,18 @@ export const showResult = ({ logs, output }: Pick<PlayResult, "logs" | "output">
   if (output !== "") print(printable(output));
 };
 
-export const showFailure = (
-  { message, data }: Pick<JobFailure, "message" | "data">,
-  { source, name }: Script,
-): void => {
-  for (const line of data.logs ?? []) print(printable(line));
-  tell(renderScriptError({ kind: data.kind, message, line: data.line, position: data.position }, source, name));
+export const showFailure = ({ message, data }: JobFailure, { source, name }: Script): void => {
+  const { kind, line, position, logs = [] } = data;
+  for (const text of logs) print(printable(text));
+  // The message ends its cause with the place. One that names a file is in a module, where we cannot point.
+  const place = ` (line ${line}, position ${position})`;
+  const end = message.indexOf(place);
+  if (!line || !position || end < 0) {
+    tell(renderScriptError({ kind, message }, source));
+    return;
+  }
+  const calls = printable(message.slice(end + place.length)).replaceAll("\n", "\n  ");
+  tell(renderScriptError({ kind, message: message.slice(0, end), line, position }, source, name) + calls);
 };
 
 /** `value` is spliced in as text where parsing it has rounded an integer. */

@@ -9,6 +9,7 @@ import { logs } from "./logs.js";
 import { openrpc } from "./openrpc.js";
 import { play } from "./play.js";
 import { reload } from "./reload.js";
+import { repl } from "./repl.js";
 import { reset } from "./reset.js";
 import { restart } from "./restart.js";
 import { scale } from "./scale.js";
@@ -34,6 +35,7 @@ export const commands = (): CommandModule[] => [
   exec,
   reset,
   play,
+  repl,
   jobs,
   batch,
   session,
