@@ -38,6 +38,10 @@ export class Runner {
 
   static async create(setup: ThreadSetup, main: MainThread): Promise<Runner> {
     const runner = new Runner(setup, main);
+    for (const path of setup.settings.modules.filter(isJavaScript)) {
+      const { loadJavaScriptModule } = await import("../../rhai/javascript/load.js");
+      await loadJavaScriptModule(runner.#thread.engine, path);
+    }
     return runner;
   }
 
