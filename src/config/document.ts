@@ -1,8 +1,8 @@
 import { type Node, type ParseError, parseTree } from "jsonc-parser";
+import { describeSyntaxError, findTooDeep, isEscapeError, withPlainSpaces } from "../base/data/json-syntax.js";
 import { didYouMean } from "../base/suggest.js";
 import type { Shape } from "./json-schema.js";
 import { ConfigError, keyOf, type Path, type Problem } from "./problems.js";
-import { describeSyntaxError, findTooDeep, isEscapeError, withPlainSpaces } from "../base/data/json-syntax.js";
 
 const MAX_DEPTH = 32;
 

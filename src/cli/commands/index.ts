@@ -1,8 +1,11 @@
 import type { CommandModule } from "yargs";
 import { batch } from "./batch.js";
+import { check } from "./check.js";
+import { doctor } from "./doctor.js";
 import { down } from "./down.js";
 import { evaluate } from "./eval.js";
 import { exec } from "./exec.js";
+import { init } from "./init.js";
 import { jobs } from "./jobs.js";
 import { keygen } from "./keygen.js";
 import { logs } from "./logs.js";
@@ -24,6 +27,9 @@ import { up } from "./up.js";
 /** In the order that `--help` lists them. */
 export const commands = (): CommandModule[] => [
   up,
+  init,
+  check,
+  doctor,
   status,
   logs,
   start,

@@ -17,7 +17,7 @@ print(\`Hello from \${CIRCLE_PUBLIC_KEY}\`);
 \`start number \${starts}\`
 `;
 
-export const initCommand = defineCommand({
+export const init = defineCommand({
   command: "init [folder]",
   describe: "Write a starter circles.json and init script",
   builder: (yargs) => yargs.positional("folder", { type: "string", default: ".", describe: "Where to write them" }),

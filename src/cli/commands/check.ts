@@ -1,0 +1,38 @@
+import { relative } from "node:path";
+import { plural } from "../../base/plural.js";
+import { printable } from "../../base/printable.js";
+import { redactCircle } from "../../config/redact.js";
+import { defineCommand } from "../command.js";
+import { optionsWithEnvironment } from "../environment.js";
+import { EXIT } from "../exit-codes.js";
+import { paint, print, tell } from "../output.js";
+import { DEFAULT_CONFIG, WHEREABOUTS_OPTIONS } from "../running.js";
+
+export const check = defineCommand({
+  command: "check [config]",
+  describe: "Validate a config and the syntax of its scripts",
+  builder: (yargs) =>
+    optionsWithEnvironment(yargs, { config: WHEREABOUTS_OPTIONS.config })
+      .option("json", {
+        type: "boolean",
+        describe: "Print the circles as they were read, with defaults and no secrets",
+      })
+      .positional("config", { type: "string", describe: "The config file" }),
+  handler: async ({ config: path = DEFAULT_CONFIG, json }) => {
+    const { loadConfig } = await import("../../config/load.js");
+    const { checkScripts } = await import("../../launcher/check-scripts.js");
+    const { renderScriptError } = await import("../script-error.js");
+    const { circles, warnings } = loadConfig(path);
+    for (const warning of warnings) tell(`${paint("yellow", "warning:", process.stderr)} ${printable(warning)}`);
+
+    const faults = checkScripts(circles);
+    for (const { file, source, error } of faults) {
+      const { kind, message, line, position } = error;
+      const rendered = renderScriptError({ kind, message, line, position }, source, relative(".", file));
+      tell(`${paint("red", "error:", process.stderr)} ${rendered}`);
+    }
+    if (faults.length > 0) process.exitCode = EXIT.usage;
+    else if (json) print(JSON.stringify(circles.map(redactCircle), null, 2));
+    else print(`${printable(path)} is valid: ${plural(circles.length, "circle")}.`);
+  },
+});
