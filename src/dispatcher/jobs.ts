@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Redis } from "ioredis";
 import { InputError } from "../base/errors.js";
 import type { ConnectOptions } from "./connection.js";
 import { InvalidJobError, JobNotFoundError, JobStateError, QueueFullError, REPLAY_MESSAGE } from "./errors.js";
@@ -50,9 +51,14 @@ export class Jobs {
     return this.#links.scripts.redis.status === "ready";
   }
 
-  /** Stores a job without starting it. It counts as pending. */
-  async create(spec: JobSpec): Promise<Receipt> {
-    return this.#submitter.submit({ job: withId(spec), hold: true });
+  /** The connection, for other folders' own keys. Nothing may block or close it. */
+  get redis(): Redis {
+    return this.#links.scripts.redis;
+  }
+
+  /** Stores a job without starting it. It counts as pending. With `watch`, a later `wait` hears of its end sooner. */
+  async create(spec: JobSpec, { watch }: { watch?: true } = {}): Promise<Receipt> {
+    return this.#submitter.submit({ job: withId(spec), hold: true, watch });
   }
 
   /** Stores a job and starts it. If the id is that of the caller's `created` job, that one starts. */

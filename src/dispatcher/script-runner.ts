@@ -9,16 +9,16 @@ type DefinedCommands = Partial<Record<string, (argument: string) => Promise<stri
 export const listOf = <Item>(list: Item[] | undefined): Item[] => (Array.isArray(list) ? list : []);
 
 /** Runs our Lua scripts on one connection. ioredis loads each again when Redis has forgotten it. */
-export class ScriptRunner {
+export class ScriptRunner<Name extends string = ScriptName> {
   readonly #unanswered = new Set<(error: Error) => void>();
   #closed = false;
 
   constructor(
     readonly redis: Redis,
-    private readonly sourceOf: (name: ScriptName) => string,
+    private readonly sourceOf: (name: Name) => string,
   ) {}
 
-  run<Reply>(name: ScriptName, request: object): Promise<Reply> {
+  run<Reply>(name: Name, request: object): Promise<Reply> {
     if (this.#closed) return Promise.reject(closedError());
     const command = `hero_${name}`;
     const commands = this.redis as unknown as DefinedCommands;

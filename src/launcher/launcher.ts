@@ -26,6 +26,7 @@ import type { Changes, CircleStatus, LauncherStatus } from "./status.js";
 import { abortable, deadlineIn, latch } from "./waiting.js";
 import { watchFiles } from "./watch.js";
 import { describeChanges } from "./wording.js";
+import { Workflows } from "./workflows/workflows.js";
 
 /** Actors boot side by side, so each one more makes all of them slower. */
 const START_TIMEOUT = { seconds: 15, forEachActor: 0.5 };
@@ -95,6 +96,7 @@ export class Launcher {
         logger: logs.logger.child({ source: "redis" }),
         onFailure: (error) => this.#shutDown(error),
       }),
+      workflows: new Workflows(() => this.fleet.circles),
       actorIds: { anyLaunch, thisLaunch: `${anyLaunch}${Date.now().toString(36)}-` },
       actorEnvironment: () => environmentWithoutSecrets(this.config.circles),
       startTimeoutMs: () => 1000 * (options.startTimeout ?? defaultStartTimeout(this.config.circles)),
@@ -205,9 +207,11 @@ export class Launcher {
   }
 
   async #close(): Promise<void> {
-    const { redis, reaper, logs } = this.site;
+    const { redis, reaper, logs, workflows } = this.site;
     this.usage.close();
+    workflows.drain();
     await this.fleet.close();
+    await workflows.close();
     await redis.close(this.#forced.signal);
     const control = await this.#control?.catch(() => undefined);
     if (this.#control) logs.logger.debug("Stopped");

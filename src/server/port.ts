@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { CircleConfig } from "../config/types.js";
+import type { Coordinator } from "../coordinator/coordinator.js";
 import type { Jobs } from "../dispatcher/jobs.js";
 import type { KeyPair } from "../identity/keys.js";
 import type { Method } from "../rpc/method.js";
@@ -24,6 +25,10 @@ export interface CircleServerOptions {
   status(): CircleStatus;
   /** Served beside the built-in methods. Each needs a `guard`, such as `requireCaller`, unless it is public. */
   methods?: readonly PortMethod[];
+  /** Served in place of a circle's methods, by a port that is not a circle's. */
+  service?: RpcService<CallContext>;
+  /** Gives the coordinator that the workflow methods use. */
+  coordinator?(): Promise<Coordinator>;
   limits?: Partial<PortLimits>;
 }
 

@@ -1,4 +1,5 @@
 import { packageVersion } from "../base/version.js";
+import type { ServiceInfo } from "../rpc/discover.js";
 import { RpcService } from "../rpc/service.js";
 import { toRpcError } from "./jobs/errors.js";
 import { JOB_METHODS } from "./methods/jobs.js";
@@ -7,9 +8,20 @@ import { SIGN_IN_METHODS } from "./methods/sign-in.js";
 import type { CallContext, PortMethod } from "./port.js";
 
 export const createService = (circleName: string, extra: readonly PortMethod[] = []): RpcService<CallContext> =>
+  serviceOf({ title: circleName, description: "Sign in, run scripts and manage jobs." }, [
+    ...RUN_METHODS,
+    ...JOB_METHODS,
+    ...extra,
+  ]);
+
+/** These methods behind a port's sign-in. */
+export const serviceOf = (
+  info: Omit<ServiceInfo, "version">,
+  methods: readonly PortMethod[],
+): RpcService<CallContext> =>
   new RpcService({
-    info: { title: circleName, version: packageVersion(), description: "Sign in, run scripts and manage jobs." },
-    methods: [...SIGN_IN_METHODS, ...RUN_METHODS, ...JOB_METHODS, ...extra],
+    info: { ...info, version: packageVersion() },
+    methods: [...SIGN_IN_METHODS, ...methods],
     onError: (error, method, { port, signal }) => {
       const known = toRpcError(error);
       if (!known && !signal.aborted) port.logger.error({ err: error, method }, "a call failed");

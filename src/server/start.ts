@@ -23,7 +23,7 @@ export const startCircleServer = async (options: CircleServerOptions): Promise<C
   const port: Port = {
     ...options,
     limits,
-    service: createService(options.circle.name, options.methods),
+    service: options.service ?? createService(options.circle.name, options.methods),
     gate: new Gate(options, limits),
     traffic: new Traffic(limits),
   };

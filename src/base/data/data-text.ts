@@ -13,6 +13,9 @@ export interface Reading {
 /** Throws the error for a fault at an offset in the text. */
 export type Fail = (offset: number, message: string) => never;
 
+/** What stands for a number in the result, given how it was written. */
+export type ReadNumber = (value: number, source: string) => unknown;
+
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 

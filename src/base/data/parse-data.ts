@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { DataPath, Fail } from "./data-text.js";
+import type { DataPath, Fail, ReadNumber } from "./data-text.js";
 import { readJson } from "./read-json.js";
 import { readYaml } from "./read-yaml.js";
 
@@ -14,7 +14,7 @@ export interface ParsedData {
  * Reads JSON (comments and trailing commas allowed) or YAML 1.2. `name` is for messages, and its extension, if it has
  * one, settles the format. A syntax error, a repeated key, deep nesting or an alias bomb is an `InputError`.
  */
-export const parseData = (text: string, name: string): ParsedData => {
+export const parseData = (text: string, name: string, readNumber: ReadNumber = (value) => value): ParsedData => {
   let lineStarts: number[] | undefined;
   const placeAt = (offset: number): string => {
     lineStarts ??= [0, ...Array.from(text.matchAll(/\n/g), (match) => match.index + 1)];
@@ -24,7 +24,7 @@ export const parseData = (text: string, name: string): ParsedData => {
   const fail: Fail = (offset, message) => {
     throw new InputError(`${placeAt(offset)}: ${message}`);
   };
-  const { value, offsetOf } = (isJson(text, name) ? readJson : readYaml)(text, fail);
+  const { value, offsetOf } = (isJson(text, name) ? readJson : readYaml)(text, fail, readNumber);
   if (value === undefined || value === null) throw new InputError(`${name}: there is nothing in it.`);
   return { value, placeOf: (path) => placeAt(offsetOf(path)) };
 };

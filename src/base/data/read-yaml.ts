@@ -1,18 +1,26 @@
 import { Composer, type CST, isAlias, isMap, isNode, isScalar, isSeq, Lexer, Parser, visit, type YAMLMap } from "yaml";
-import { type DataPath, type Fail, isRecord, MAX_DATA_DEPTH, type Reading, TOO_DEEP } from "./data-text.js";
+import {
+  type DataPath,
+  type Fail,
+  isRecord,
+  MAX_DATA_DEPTH,
+  type Reading,
+  type ReadNumber,
+  TOO_DEEP,
+} from "./data-text.js";
 
 /** Values that aliases may add to those written out. */
 const MAX_ALIASED_VALUES = 100_000;
 /** Characters that aliases may add. */
 const MAX_ALIASED_TEXT = 64 * 1024 * 1024;
 
-export const readYaml = (text: string, fail: Fail): Reading => {
+export const readYaml = (text: string, fail: Fail, readNumber: ReadNumber): Reading => {
   const tokens = [...tokenize(text, fail)];
   // The library's check for repeated keys and its search for each alias's anchor take quadratic time, so both are ours.
   const [document, second] = new Composer({ uniqueKeys: false, schema: "core" }).compose(tokens, true, text.length);
   const error = document?.errors[0];
   if (error) fail(error.pos[0], `${error.message.replace(/\.$/, "")}.`);
-  if (second && toValue(second.contents, new Map(), fail) !== null) {
+  if (second && toValue(second.contents, new Map(), fail, readNumber) !== null) {
     fail(second.range[0], "A second document begins here. Keep one to a file.");
   }
   if (!document) return { value: undefined, offsetOf: () => 0 };
@@ -23,7 +31,10 @@ export const readYaml = (text: string, fail: Fail): Reading => {
     Alias: (_, alias) => void targets.set(alias, anchors.get(alias.source)),
     Value: (_, node) => void (node.anchor && anchors.set(node.anchor, node)),
   });
-  return { value: toValue(document.contents, targets, fail), offsetOf: (path) => offsetIn(document.contents, path) };
+  return {
+    value: toValue(document.contents, targets, fail, readNumber),
+    offsetOf: (path) => offsetIn(document.contents, path),
+  };
 };
 
 /** The library recurses, so it is fed piece by piece while the depth is watched. */
@@ -36,7 +47,7 @@ function* tokenize(text: string, fail: Fail): Generator<CST.Token> {
   yield* parser.end();
 }
 
-const toValue = (root: unknown, targets: Map<unknown, unknown>, fail: Fail): unknown => {
+const toValue = (root: unknown, targets: Map<unknown, unknown>, fail: Fail, readNumber: ReadNumber): unknown => {
   const aliased = { values: 0, text: 0 };
 
   /** `alias` is the outermost alias being expanded, if any. */
@@ -55,8 +66,8 @@ const toValue = (root: unknown, targets: Map<unknown, unknown>, fail: Fail): unk
     if (isSeq(node)) return node.items.map((item) => read(item, depth + 1, alias));
     if (isMap(node)) return readMap(node, (child) => read(child, depth + 1, alias), fail);
     if (!isScalar(node)) return null;
-    const isJsonValue = typeof node.value === "number" ? Number.isFinite(node.value) : !isRecord(node.value);
-    return isJsonValue ? node.value : node.source;
+    if (typeof node.value !== "number") return isRecord(node.value) ? node.source : node.value;
+    return Number.isFinite(node.value) ? readNumber(node.value, node.source ?? "") : node.source;
   };
   return read(root, 0);
 };

@@ -14,9 +14,23 @@ export interface PortOptions {
 
 export const openPort = async (plan: Plan, { jobs, status, lastPort }: PortOptions): Promise<CircleServer> => {
   const { startCircleServer } = await import("../../server/start.js");
-  const { config, keys, adminSecret, logger } = plan;
+  const { WORKFLOW_METHODS } = await import("../../server/workflows/methods.js");
+  const { SUPERVISOR_METHODS } = await import("../../server/workflows/supervisor-methods.js");
+  const { config, keys, adminSecret, logger, site } = plan;
+  const workflows = {
+    methods: [...WORKFLOW_METHODS, ...SUPERVISOR_METHODS],
+    coordinator: () => site.workflows.coordinatorOf(plan),
+  };
   const listenOn = (port: number): Promise<CircleServer> =>
-    startCircleServer({ circle: { ...config, port }, keys, adminSecret, dispatcher: jobs, logger, status });
+    startCircleServer({
+      circle: { ...config, port },
+      keys,
+      adminSecret,
+      dispatcher: jobs,
+      logger,
+      status,
+      ...workflows,
+    });
   try {
     return await (config.port === 0 && lastPort ? listenOn(lastPort).catch(() => listenOn(0)) : listenOn(config.port));
   } catch (error) {

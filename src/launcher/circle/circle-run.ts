@@ -82,6 +82,7 @@ export class CircleRun {
     // Before the port opens, so that no client's job is ahead of it.
     await step(this.#init.submit(jobs));
     this.server = await openPort(this.plan, { jobs, status, lastPort });
+    site.workflows.attend(this.plan);
 
     const initEnded = Promise.race([this.#init.awaitResult(jobs, this.#stopping.signal), this.actors.allFailed]);
     initEnded.then(() => this.initEnded.open());

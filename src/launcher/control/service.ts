@@ -11,14 +11,21 @@ import { launcherMethods } from "./methods/launcher.js";
 import { lifecycleMethods } from "./methods/lifecycle.js";
 import { logMethods } from "./methods/logs.js";
 import { reportMethods } from "./methods/reports.js";
+import { workflowMethods } from "./methods/workflows.js";
 
 /** The control API, with no transport. Its only callers are the launcher's owner, so errors keep their words. */
 export const createControlService = (): RpcService<ControlContext> =>
   new RpcService({
     info: { title: "Circles launcher control API", version: packageVersion() },
-    methods: [reportMethods, lifecycleMethods, definitionMethods, logMethods, launcherMethods, jobMethods].flatMap(
-      (methods) => methods(),
-    ),
+    methods: [
+      reportMethods,
+      lifecycleMethods,
+      definitionMethods,
+      logMethods,
+      launcherMethods,
+      jobMethods,
+      workflowMethods,
+    ].flatMap((methods) => methods()),
     onError: (error) =>
       error instanceof StoppingError
         ? refusal("shuttingDown", error.message)

@@ -1,0 +1,166 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Redis } from "ioredis";
+import type { Logger } from "pino";
+import { messageOf } from "../base/errors.js";
+import { RPC_CODE, RpcError } from "../rpc/errors.js";
+import type { Submission } from "./definition/submission.js";
+import { type Plan, ROOT, type Submitter } from "./plan.js";
+import { toPage, toStepReport, toStepReports } from "./records.js";
+import type { Detail, LogPage, StepDetails, WorkflowPage, WorkflowReport } from "./reports.js";
+import type { Runners } from "./runners.js";
+import { WorkflowRun } from "./running/workflow-run.js";
+import { type Lease, type Tenancy, type Viewer, WorkflowStore } from "./store.js";
+
+const LEASE_MS = 10_000;
+const RENEWALS_PER_LEASE = 5;
+const CLOSE_PATIENCE_MS = 2000;
+
+export interface CoordinatorOptions extends Omit<Tenancy, "leaseMs"> {
+  redis: Redis;
+  runners: Runners;
+  logger: Logger;
+  leaseMs?: number;
+  /** Keeps looking for others' orphaned workflows even while none is running. */
+  standsBy?: boolean;
+}
+
+/** Runs the workflows of one home. Several coordinators can serve the same home: each workflow is leased to one. */
+export class Coordinator {
+  readonly store: WorkflowStore;
+  readonly #options: CoordinatorOptions;
+  readonly #leaseMs: number;
+  readonly #runs = new Map<string, WorkflowRun>();
+  #timer: NodeJS.Timeout | undefined;
+  #phase: "serving" | "draining" | "closed" = "serving";
+
+  constructor(options: CoordinatorOptions) {
+    this.#options = options;
+    this.#leaseMs = options.leaseMs ?? LEASE_MS;
+    this.store = new WorkflowStore(options.redis, { ...options, leaseMs: this.#leaseMs });
+  }
+
+  /** Validates a workflow, stores it and starts it. */
+  async submit(submission: Submission, submitter: Submitter): Promise<string> {
+    const { planSubmission } = await import("./definition/submission.js");
+    const plan = await planSubmission(submission, (runner) => this.#options.runners.vet(runner, submitter));
+    await this.#requireAccess(plan, submitter);
+    const lease = await this.store.create(randomUUID(), plan, submitter);
+    await this.#drive(lease);
+    return lease.id;
+  }
+
+  async status(id: string, viewer: Viewer, detail: Detail = "outputs"): Promise<WorkflowReport> {
+    if (detail === "summary") return { ...(await this.store.summary(id, viewer)), steps: {} };
+    const found = await this.store.read(id, viewer);
+    return { ...found.summary, steps: toStepReports(found, detail) };
+  }
+
+  async step(id: string, viewer: Viewer, stepId: string): Promise<StepDetails> {
+    const { plan, states } = await this.store.read(id, viewer);
+    const step = plan.steps.find((each) => each.id === stepId && each.id !== ROOT);
+    if (!step) throw new RpcError(RPC_CODE.notFound, `The workflow has no step ${JSON.stringify(stepId)}.`);
+    const logs: string[] = [];
+    for (let page: LogPage | undefined; page?.more !== false; ) {
+      page = await this.logs(id, viewer, page?.next_cursor);
+      for (const entry of page.logs)
+        if (entry.step === stepId && entry.event === "printed") logs.push(entry.message ?? "");
+    }
+    return { ...toStepReport(step, states.get(stepId), "outputs"), payload: step.script?.payload, logs };
+  }
+
+  logs(id: string, viewer: Viewer, cursor = 0): Promise<LogPage> {
+    return this.store.log(id, viewer, cursor);
+  }
+
+  async list(viewer: Viewer, limit: number, cursor?: string): Promise<WorkflowPage> {
+    return toPage(await this.store.list(viewer, limit + 1, cursor), limit);
+  }
+
+  /** Stops the steps that are running, and starts no more. False if the workflow had ended. */
+  async cancel(id: string, viewer: Viewer): Promise<boolean> {
+    const lease = await this.store.take(id, "cancel", viewer);
+    if (lease) await this.#drive(lease);
+    return lease !== undefined;
+  }
+
+  /** Runs again what did not complete. The steps stay the submitter's, and the circles must admit `resumer` too. */
+  async resume(id: string, viewer: Viewer, resumer?: Submitter): Promise<void> {
+    const { plan, submitter } = await this.store.read(id, viewer);
+    await Promise.all([submitter, resumer ?? submitter].map((who) => this.#requireAccess(plan, who)));
+    await this.#drive((await this.store.take(id, "resume", viewer)) as Lease);
+  }
+
+  /** Renews our leases, and carries on with the workflows that nobody holds. It repeats while any is running. */
+  async tend(): Promise<void> {
+    if (this.#phase === "closed") return;
+    const known = [...this.#runs.values()];
+    try {
+      const { held, orphans, running } = await this.store.tend();
+      for (const run of known) if (held.get(run.lease.id) !== run.lease.epoch) void run.leave();
+      const unattended = [...held.keys(), ...orphans].filter((id) => !this.#runs.has(id));
+      if (this.#phase === "serving") await Promise.all(unattended.map((id) => this.#adopt(id)));
+      if (running === 0 && !this.#options.standsBy) return;
+    } catch (error) {
+      this.#options.logger.debug(`Could not look after the workflows: ${messageOf(error)}`);
+    }
+    this.#tendLater();
+  }
+
+  /** Starts no more steps, and goes on recording the outcomes of those that run. */
+  drain(): void {
+    if (this.#phase === "serving") this.#phase = "draining";
+  }
+
+  /** Saves what is known, and frees the workflows for the next coordinator. It does not wait long for Redis. */
+  async close(): Promise<void> {
+    this.#phase = "closed";
+    clearTimeout(this.#timer);
+    const leave = (): Promise<unknown> => Promise.all([...this.#runs.values()].map((run) => run.leave()));
+    const { redis } = this.#options;
+    if (this.#runs.size > 0 && redis.status === "ready") {
+      // The round trip lets outcomes arrive that have already been announced.
+      const handedOver = redis
+        .ping()
+        .then(leave)
+        .then(() => this.store.release());
+      await Promise.race([handedOver.catch(() => {}), sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
+    }
+    void leave();
+  }
+
+  async #requireAccess(plan: Plan, submitter: Submitter): Promise<void> {
+    const runners = new Set(plan.steps.flatMap(({ script }) => script?.runner ?? []));
+    const verdicts = await Promise.all([...runners].map((runner) => this.#options.runners.vet(runner, submitter)));
+    const refusal = verdicts.find((verdict) => verdict.refusal)?.refusal;
+    if (refusal) throw new RpcError(RPC_CODE.notPermitted, refusal);
+  }
+
+  async #adopt(id: string): Promise<void> {
+    const lease = await this.store.take(id, "adopt");
+    if (!lease) return;
+    this.#options.logger.info({ workflow_id: id }, `Carrying on with workflow ${lease.plan.name}`);
+    void this.#drive(lease);
+  }
+
+  async #drive(lease: Lease): Promise<void> {
+    const earlier = this.#runs.get(lease.id);
+    if (this.#phase === "closed" || (earlier && earlier.lease.epoch > lease.epoch)) return;
+    void earlier?.leave();
+    const { runners, logger } = this.#options;
+    const isDraining = (): boolean => this.#phase !== "serving";
+    const run = new WorkflowRun(lease, { store: this.store, runners, logger, isDraining });
+    this.#runs.set(lease.id, run);
+    run.left.addEventListener("abort", () => this.#runs.delete(lease.id));
+    this.#tendLater();
+    await run.begun;
+  }
+
+  #tendLater(): void {
+    if (this.#phase === "closed") return;
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      void this.tend();
+    }, this.#leaseMs / RENEWALS_PER_LEASE).unref();
+  }
+}

@@ -1,0 +1,47 @@
+import { parseData } from "../../base/data/parse-data.js";
+import { InputError } from "../../base/errors.js";
+import { didYouMean } from "../../base/suggest.js";
+import type { Inputs } from "../plan.js";
+import { exactJson, isMap, readNumber } from "./numerals.js";
+import type { Spot } from "./problems.js";
+import type { WorkflowEntry } from "./schema.js";
+
+/** What reaches a workflow from outside. */
+export interface Supply {
+  /** Values for it by name, from its submitter or from the step that runs it. */
+  given: Inputs;
+  /** The names that the step which runs it already has in its own `input`. */
+  has(name: string): boolean;
+  /** Where to report what is missing or too much. */
+  spot?: Spot;
+  /** For validation alone, which cannot know what a submitter will give. */
+  lenient?: boolean;
+}
+
+export const toInputs = (values: Record<string, unknown> = {}): Inputs =>
+  Object.entries(values).map(([name, value]) => [name, exactJson(value)]);
+
+export const parseInputs = (json: string): Inputs => {
+  const { value } = parseData(json, "inputs.json", readNumber);
+  if (isMap(value)) return toInputs(value);
+  throw new InputError("The inputs must be an object of names and values.");
+};
+
+/** The values that a workflow starts with: what it is given, then its defaults. An input with no default is required. */
+export const bindInputs = ({ inputs }: WorkflowEntry, spot: Spot, supply: Supply): Inputs => {
+  if (!inputs) return supply.given;
+  const declared = new Map(Array.isArray(inputs) ? inputs.map((name) => [name, "null"]) : toInputs(inputs));
+  const bound = new Map(supply.given);
+  const report = (message: string): void => (supply.spot ?? spot.at("inputs")).report(message);
+  for (const name of bound.keys()) {
+    if (declared.has(name)) continue;
+    report(`The workflow has no input ${JSON.stringify(name)}.${didYouMean(name, declared.keys())}`);
+  }
+  for (const [name, json] of declared) {
+    if (bound.has(name) || supply.has(name)) continue;
+    if (json === "null" && !supply.lenient)
+      report(`The input ${JSON.stringify(name)} has no default, and needs a value.`);
+    bound.set(name, json);
+  }
+  return [...bound];
+};

@@ -1,0 +1,68 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { InputError } from "../../base/errors.js";
+import type { Plan } from "../plan.js";
+import type { Verdict } from "../runners.js";
+import { parseInputs } from "./inputs.js";
+import { Planner } from "./planner.js";
+import { Problems } from "./problems.js";
+import { type ReadFile, Sources } from "./sources.js";
+import { syntaxChecker } from "./syntax.js";
+
+/** The ports of a launcher share its thread, so compiling many scripts pauses for them this often. */
+const LONGEST_TURN_MS = 10;
+
+/** What `submit_workflow` takes. */
+export interface Submission {
+  /** YAML or JSON text, or the value that it would hold. */
+  workflow: string | object;
+  inputs_json?: string;
+  /** What messages call the workflow, and what the paths in it are relative to. */
+  file?: string;
+  /** The texts of the files that its steps name. A port reads none from its own disk. */
+  files?: Record<string, string>;
+}
+
+export type Vet = (runner: string) => Promise<Verdict>;
+
+export interface PlanOptions {
+  readFile: ReadFile;
+  vet: Vet;
+  inputsJson?: string;
+  /** Lets required inputs be absent. */
+  lenient?: boolean;
+}
+
+export const planSubmission = ({ workflow, inputs_json, file, files = {} }: Submission, vet: Vet): Promise<Plan> => {
+  const isText = typeof workflow === "string";
+  const main = isText ? (file ?? "workflow") : `${file ?? "workflow"}.json`;
+  const readFile = (path: string): string => {
+    if (path === main) return isText ? workflow : JSON.stringify(workflow);
+    if (Object.hasOwn(files, path)) return files[path] as string;
+    throw new InputError(`${JSON.stringify(path)} is not among the "files" that were submitted.`);
+  };
+  return planWorkflow(main, { readFile, vet, inputsJson: inputs_json });
+};
+
+/** Reads and validates a workflow. Its problems are one `InputError`, in which each has its line and cause. */
+export const planWorkflow = async (
+  file: string,
+  { readFile, vet, inputsJson, lenient }: PlanOptions,
+): Promise<Plan> => {
+  const problems = new Problems();
+  const planner = new Planner(new Sources(readFile, problems));
+  const plan = planner.plan(file, { given: inputsJson ? parseInputs(inputsJson) : [], has: () => false, lenient });
+
+  const verdicts = new Map<string, Verdict>();
+  const syntaxErrorIn = syntaxChecker();
+  let turnBegan = performance.now();
+  for (const { script, spot } of planner.scripts) {
+    const verdict = verdicts.get(script.runner) ?? (await vet(script.runner));
+    if (verdict.unknown && !verdicts.has(script.runner)) spot.at("runner").report(verdict.unknown);
+    verdicts.set(script.runner, verdict);
+    const error = !verdict.foreign && syntaxErrorIn(script.payload);
+    if (error) spot.at("payload").report(error);
+    if (performance.now() - turnBegan > LONGEST_TURN_MS) turnBegan = await nextTurn().then(() => performance.now());
+  }
+  problems.throwIfAny();
+  return plan;
+};

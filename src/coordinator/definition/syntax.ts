@@ -1,0 +1,27 @@
+import { HeroScriptError } from "../../heroscript/cursor.js";
+import { parseHeroScript } from "../../heroscript/parse.js";
+import { Engine } from "../../rhai/engine.js";
+import { RhaiError } from "../../rhai/errors.js";
+import { LIMITS } from "../limits.js";
+
+/** The most that a circle can allow. What it does allow is its own to judge. */
+const DEEPEST_NESTING = 1000;
+
+/** Makes the function that says what is wrong with a script's syntax, if anything. */
+export const syntaxChecker = (): ((payload: string) => string | undefined) => {
+  const engine = new Engine({ limits: { nesting: DEEPEST_NESTING, sourceBytes: LIMITS.planBytes } });
+  return (payload) => {
+    try {
+      if (payload.trimStart().startsWith("!!")) parseHeroScript(payload);
+      else engine.compile(payload);
+      return undefined;
+    } catch (error) {
+      if (error instanceof HeroScriptError) return describe(error.message, error.at);
+      if (error instanceof RhaiError) return error.kind === "ErrorParsing" ? describe(error.message, error) : undefined;
+      throw error;
+    }
+  };
+};
+
+const describe = (message: string, { line, position }: { line?: number; position?: number }): string =>
+  `${message.replace(/\.$/, "")} (line ${line}, position ${position} of the script).`;

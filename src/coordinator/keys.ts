@@ -1,0 +1,6 @@
+// A workflow's home is the public key of the circle or coordinator that took it. lua/lib.lua has the other keys.
+// These few are here so that a launcher can see whether it has workflows without loading the coordinator.
+
+export const workflowKey = (id: string): string => `hero:workflow:${id}`;
+export const indexKey = (home: string): string => `hero:workflows:${home}`;
+export const runningKey = (home: string): string => `hero:workflows_running:${home}`;

@@ -1,0 +1,29 @@
+const MEBIBYTE = 1024 * 1024;
+
+/** docs/workflows.md lists these. Sizes of text are counted in characters. */
+export const LIMITS = {
+  /** A workflow's text with that of the files that it names. */
+  sourceBytes: 4 * MEBIBYTE,
+  /** Scripts and inputs, once sub-workflows and YAML aliases are written out. */
+  planBytes: 16 * MEBIBYTE,
+  steps: 10_000,
+  dependencies: 100_000,
+  depth: 8,
+  /** The outputs of all of a workflow's steps. */
+  outputBytes: 64 * MEBIBYTE,
+  inputBytes: 16 * MEBIBYTE,
+  stepsInFlight: 1000,
+  inputBytesInFlight: 64 * MEBIBYTE,
+  printedLinesPerStep: 1000,
+  printedBytes: 16 * MEBIBYTE,
+  messageLength: 4096,
+  resumes: 100,
+  runningPerSubmitter: 1000,
+  running: 10_000,
+  ended: 1000,
+  page: 1000,
+} as const;
+
+export const DEFAULT_RETENTION_SECONDS = 24 * 3600;
+
+export const inMebibytes = (bytes: number): string => `${bytes / MEBIBYTE} MiB`;

@@ -1,0 +1,53 @@
+-- Leases a workflow to the caller: to carry on with one that nobody else holds, to cancel it, or to resume it.
+-- request: { home, holder, lease, id, viewer?, intent: 'adopt' | 'cancel' | 'resume' }
+-- reply:   { refused } or { epoch, resumes, cancelling?, plan, access, states }
+
+local id, intent = request.id, request.intent
+local workflow, refusal = open(id)
+if not workflow then
+  if intent == 'adopt' and refusal.refused == 'missing' then call('ZREM', RUNNING, id) end
+  return reply(refusal)
+end
+local key = workflow_key(id)
+
+local function is_held_by_another()
+  return call('HGET', key, 'holder') ~= request.holder and (tonumber(call('ZSCORE', RUNNING, id)) or 0) > NOW
+end
+
+local function forget_unfinished_steps()
+  local states = call('HGETALL', steps_key(id))
+  for place = 1, #states, 2 do
+    -- Inside a JSON string the quotes would be escaped, so no output can pass for this.
+    if not string.find(states[place + 1], '"status":"completed"', 1, true) then
+      call('HDEL', steps_key(id), states[place])
+    end
+  end
+end
+
+local function resume()
+  if workflow.status == 'running' or workflow.status == 'completed' then return workflow.status end
+  if tonumber(call('HGET', key, 'resumes')) >= LIMITS.resumes then return 'worn_out' end
+  local full = is_full(workflow.submitter)
+  if full then return full end
+  for _, kept in ipairs(keys_of(id)) do call('PERSIST', kept) end
+  call('ZREM', ENDED, id .. ' ' .. workflow.submitter)
+  call('SADD', running_of(workflow.submitter), id)
+  call('HSET', key, 'status', 'running')
+  call('HDEL', key, 'ended', 'error', 'cancelling')
+  call('HINCRBY', key, 'resumes', 1)
+  forget_unfinished_steps()
+end
+
+local function refusal_of_intent()
+  if intent == 'resume' then return resume() end
+  if workflow.status ~= 'running' then return 'ended' end
+  if intent == 'adopt' and is_held_by_another() then return 'held' end
+  if intent == 'cancel' then call('HSET', key, 'cancelling', 1) end
+end
+
+local refused = refusal_of_intent()
+if refused then return reply({ refused = refused }) end
+lease(id)
+local taken = fields_of(id, { 'epoch', 'resumes', 'cancelling', 'plan', 'access' })
+taken.states = call('HGETALL', steps_key(id))
+return reply(taken)

@@ -1,0 +1,74 @@
+import { listOf } from "../dispatcher/script-runner.js";
+import { type Plan, type PlanStep, ROOT, type Submitter } from "./plan.js";
+import type { Detail, StepReport, StepState, WorkflowPage, WorkflowStatus, WorkflowSummary } from "./reports.js";
+
+// From what the Lua scripts answer to what callers get.
+
+export interface StoredSummary extends Pick<WorkflowSummary, "name" | "circle" | "submitter" | "error"> {
+  id: string;
+  status: WorkflowStatus;
+  counts: string;
+  created: string;
+  ended?: string;
+  /** Microseconds, made unique within the home. It orders the listing. */
+  ticket: string;
+}
+
+export interface StoredContents {
+  plan: string;
+  access: string;
+  /** Ids and states in turn. */
+  states: string[];
+}
+
+export interface Contents {
+  plan: Plan;
+  submitter: Submitter;
+  states: Map<string, StepState>;
+}
+
+export const toSummary = (stored: StoredSummary): WorkflowSummary => ({
+  workflow_id: stored.id,
+  name: stored.name,
+  circle: stored.circle,
+  submitter: stored.submitter,
+  status: stored.status,
+  error: stored.error,
+  counts: JSON.parse(stored.counts),
+  created_at: toIso(stored.created),
+  ended_at: stored.ended && toIso(stored.ended),
+});
+
+/** The newest `limit` of `found`, which may come from several homes and holds one more if there is another page. */
+export const toPage = (found: StoredSummary[], limit: number): WorkflowPage => {
+  const newest = found.toSorted((a, b) => Number(b.ticket) - Number(a.ticket)).slice(0, limit);
+  return { workflows: newest.map(toSummary), next_cursor: found.length > limit ? newest.at(-1)?.ticket : undefined };
+};
+
+export const toContents = (stored: StoredContents): Contents => {
+  const pairs = listOf(stored.states);
+  const states = new Map<string, StepState>();
+  for (let at = 0; at < pairs.length; at += 2) states.set(pairs[at] as string, JSON.parse(pairs[at + 1] as string));
+  return { plan: JSON.parse(stored.plan), submitter: JSON.parse(stored.access), states };
+};
+
+export const toStepReports = ({ plan, states }: Contents, detail: Detail): Record<string, StepReport> =>
+  Object.fromEntries(
+    plan.steps
+      .filter(({ id }) => id !== ROOT)
+      .map((step) => [step.id, toStepReport(step, states.get(step.id), detail)]),
+  );
+
+export const toStepReport = (step: PlanStep, stored: StepState | undefined, detail: Detail): StepReport => {
+  const { output, value_json, ...state }: StepState = stored ?? { status: "pending" };
+  return {
+    ...state,
+    ...(detail === "outputs" && value_json !== undefined && { output, value: JSON.parse(value_json), value_json }),
+    runner: step.script?.runner,
+    depends_on: step.depends_on,
+    parent: step.parent || undefined,
+    on_error: step.on_error,
+  };
+};
+
+const toIso = (milliseconds: string): string => new Date(Number(milliseconds)).toISOString();

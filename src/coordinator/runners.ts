@@ -1,0 +1,44 @@
+import type { JobResult } from "../dispatcher/types.js";
+import type { Script, Submitter } from "./plan.js";
+
+export interface StepJob extends Omit<Script, "runner"> {
+  id: string;
+  /** JSON text. */
+  input: string;
+  submitter: Submitter;
+}
+
+export type StepResult = Pick<JobResult, "output" | "value_json" | "logs">;
+
+/** A circle that takes steps. It throws the dispatcher's errors, of which `UnavailableError` means "try again". */
+export interface Runner {
+  readonly publicKey: string;
+  /** Stores the job without starting it, if the circle admits the submitter. Doing it twice makes one job. */
+  create(job: StepJob): Promise<void>;
+  /** Starts the job unless it has started, and waits for it. It never creates one. */
+  run(jobId: string, signal: AbortSignal): Promise<StepResult>;
+  /** False if the job had ended. */
+  stop(jobId: string): Promise<boolean>;
+}
+
+/** What is known of a runner before a workflow starts. */
+export interface Verdict {
+  /** Why there is no such runner. */
+  unknown?: string;
+  /** Why it runs no steps for this submitter. */
+  refusal?: string;
+  /** Its actor is another program, whose language may be another too. */
+  foreign?: boolean;
+}
+
+/** The circles that a coordinator can reach. */
+export interface Runners {
+  vet(runner: string, submitter: Submitter): Promise<Verdict>;
+  /**
+   * Where a step is to run. `current` is the key of the circle that already has its job: to answer with another is to
+   * fail over. Throws an `UnavailableError` when the step has to wait.
+   */
+  place(runner: string, workflowId: string, current?: string): Runner;
+  /** The circle with this key, if there is any way to reach it. */
+  at(publicKey: string): Runner | undefined;
+}

@@ -1,0 +1,57 @@
+import { findCircle, noSuchCircle } from "../../config/circle-name.js";
+import type { Submitter } from "../../coordinator/plan.js";
+import type { Runner, Runners, Verdict } from "../../coordinator/runners.js";
+import { UnavailableError } from "../../dispatcher/errors.js";
+import { normalizePublicKey } from "../../identity/keys.js";
+import { stepRefusal } from "../../server/workflows/access.js";
+import { createStepJob, runStepJob } from "../../server/workflows/step-jobs.js";
+import type { Circle } from "../circle/circle.js";
+
+/** A launcher's own circles as the runners of steps, each reached through its own Redis. */
+export class CircleRunners implements Runners {
+  constructor(private readonly circles: () => Circle[]) {}
+
+  async vet(runner: string, submitter: Submitter): Promise<Verdict> {
+    const circle = this.#find(runner);
+    if (!circle) return { unknown: noSuchCircle(this.circles(), runner) };
+    const { config, keys } = circle.plan;
+    return { refusal: stepRefusal({ circle: config, keys }, submitter), foreign: config.actor_command !== undefined };
+  }
+
+  /** A job stays where it is: no other circle stands in for its own. */
+  place(runner: string, _workflowId: string, current?: string): Runner {
+    const circle = current ? this.#withKey(current) : this.#find(runner);
+    if (!circle) throw new Error(`The circle ${JSON.stringify(runner)} is no longer a part of this launcher.`);
+    return runnerOf(circle);
+  }
+
+  at(publicKey: string): Runner | undefined {
+    const circle = this.#withKey(publicKey);
+    return circle && runnerOf(circle);
+  }
+
+  #find(runner: string): Circle | undefined {
+    return this.#withKey(runner) ?? findCircle(this.circles(), runner) ?? this.#withKey(normalizePublicKey(runner));
+  }
+
+  #withKey(publicKey: string | undefined): Circle | undefined {
+    return this.circles().find(({ plan }) => plan.keys.publicKey === publicKey);
+  }
+}
+
+const runnerOf = (circle: Circle): Runner => {
+  const { config, keys, site, redisUrl } = circle.plan;
+  return {
+    publicKey: keys.publicKey,
+    create: async (job) => {
+      // Like a client's job, a step gets in line only when the port is open, which is behind the init script.
+      const { run, target } = circle;
+      if (target === "down" || !run?.server || !["starting", "up"].includes(run.phase)) {
+        throw new UnavailableError(`The circle ${JSON.stringify(config.name)} is ${circle.status().state}.`);
+      }
+      await createStepJob({ circle: config, keys, dispatcher: await site.redis.jobs(redisUrl) }, job, job.submitter.id);
+    },
+    run: async (id, signal) => runStepJob(await site.redis.jobs(redisUrl), id, signal),
+    stop: async (id) => (await site.redis.jobs(redisUrl)).stop(id),
+  };
+};

@@ -1,0 +1,89 @@
+import * as z from "zod";
+import { KNOWN_ERRORS } from "../../rpc/errors.js";
+import { defineMethod } from "../../rpc/method.js";
+import { requireCaller } from "../access/caller.js";
+import { timeoutParam } from "../jobs/document.js";
+import { ownJob } from "../jobs/ownership.js";
+import { EXAMPLE, jobIdParams } from "../methods/fields.js";
+import type { CallContext, PortMethod } from "../port.js";
+import { stepRefusal } from "./access.js";
+import { createStepJob, runStepJob } from "./step-jobs.js";
+
+const { jobFailed, signInRequired, notPermitted, notFound, queueFull, unavailable } = KNOWN_ERRORS;
+
+const submitter = z
+  .object({
+    id: z.string().max(256).describe('A compressed public key, or "anonymous".'),
+    remote: z.boolean().describe("Whether the coordinator listens beyond loopback."),
+    origins: z.array(z.string()).describe("The web pages that may call the coordinator."),
+  })
+  .describe("Who submitted the workflow to the coordinator.");
+
+const EXAMPLE_SUBMITTER = { id: EXAMPLE.publicKey, remote: false, origins: [] };
+
+const describe = defineMethod({
+  name: "get_runner",
+  summary: "For a standalone coordinator: this circle as a runner of steps.",
+  params: z.object({ submitter: submitter.optional() }),
+  result: z.object({
+    name: z.string(),
+    public_key: z.string(),
+    ready: z.boolean().describe("Whether it can run jobs now."),
+    load: z.int().describe("Jobs queued and running."),
+    foreign: z.boolean().describe("Whether its actor is another program."),
+    refusal: z.string().optional().describe("Why it runs no steps for the submitter."),
+  }),
+  errors: [signInRequired, unavailable],
+  example: { params: {}, result: { name: "sal", public_key: EXAMPLE.circleKey, ready: true, load: 0, foreign: false } },
+  guard: requireCaller,
+  handler: async (params, { port }: CallContext) => {
+    const { pending, in_flight } = await port.dispatcher.stats(port.keys.publicKey);
+    return {
+      name: port.circle.name,
+      public_key: port.keys.publicKey,
+      ready: ["running", "degraded"].includes(port.status().state),
+      load: pending + in_flight,
+      foreign: port.circle.actor_command !== undefined,
+      refusal: params.submitter && stepRefusal(port, params.submitter),
+    };
+  },
+});
+
+const create = defineMethod({
+  name: "create_step",
+  summary: "For a standalone coordinator: store a step as a job of yours, if the circle admits the submitter too.",
+  params: z.object({
+    id: z.string().describe("The job's id. Sending it twice makes one job."),
+    payload: z.string(),
+    input: z.string().describe("JSON text."),
+    submitter,
+    retries: z.int().min(0).optional(),
+    timeout: timeoutParam.optional(),
+  }),
+  result: z.null(),
+  errors: [signInRequired, notPermitted, queueFull, unavailable],
+  example: {
+    params: { id: EXAMPLE.jobId, payload: "40 + 2", input: "{}", submitter: EXAMPLE_SUBMITTER },
+    result: null,
+  },
+  guard: requireCaller,
+  handler: (job, context: CallContext) => createStepJob(context.port, job, requireCaller(context).id).then(() => null),
+});
+
+const run = defineMethod({
+  name: "run_step",
+  summary: "For a standalone coordinator: start a stored job unless it has started, and wait for its exact value.",
+  params: jobIdParams,
+  result: z.object({ output: z.string(), value_json: z.string(), logs: z.array(z.string()) }),
+  errors: [jobFailed, signInRequired, notFound, unavailable],
+  example: { params: { job_id: EXAMPLE.jobId }, result: { output: "42", value_json: "42", logs: [] } },
+  guard: requireCaller,
+  handler: async ({ job_id }, context: CallContext) => {
+    await ownJob(context, job_id);
+    const { output, value_json, logs } = await runStepJob(context.port.dispatcher, job_id, context.signal);
+    return { output, value_json, logs };
+  },
+});
+
+/** What makes a circle's port a supervisor. */
+export const SUPERVISOR_METHODS: readonly PortMethod[] = [describe, create, run];
