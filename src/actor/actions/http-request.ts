@@ -1,9 +1,17 @@
 import { messageOf } from "../../base/errors.js";
-import type { HttpParams } from "./http-api.js";
 
 export const MAX_RESPONSE_BYTES = 8 * 1024 * 1024;
 export const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
+
+export interface HttpParams {
+  url: string;
+  body?: unknown;
+  headers?: Record<string, string>;
+  /** Seconds for the whole exchange, redirects and body included. */
+  timeout: number;
+  full: boolean;
+}
 
 export interface HttpReply {
   status: number;

@@ -1,0 +1,106 @@
+import { isRecord } from "../../base/data/data-text.js";
+import { messageOf } from "../../base/errors.js";
+import { didYouMean } from "../../base/suggest.js";
+import { HeroScriptError, type Position } from "../../heroscript/cursor.js";
+import { type HeroAction, parseHeroScript } from "../../heroscript/parse.js";
+import { RhaiError } from "../../rhai/errors.js";
+import type { RpcParams } from "../../rpc/message.js";
+import { namesOf } from "../../rpc/openrpc/manager.js";
+import type { ApiMethod, Schemas } from "../../rpc/openrpc/types.js";
+import type { JobRun, ThreadContext } from "../script/job-run.js";
+import { handlerFailure } from "./failures.js";
+import { type Answer, type Handler, type Params, servedMethods } from "./handler.js";
+import { Handlers } from "./handlers.js";
+import { findByName, paramsFromArguments } from "./hero-params.js";
+import { answerOf } from "./value-answer.js";
+
+/** An action whose method is found and whose params are checked. */
+interface Prepared {
+  name: string;
+  handler: Handler;
+  method: ApiMethod;
+  params: Params;
+  at?: Position;
+}
+
+/** Runs the jobs that are not Rhai: HeroScript, and the single actions that a circle's port sends. */
+export class Actions {
+  readonly #handlers: Handlers;
+
+  constructor(thread: ThreadContext) {
+    this.#handlers = new Handlers(thread);
+  }
+
+  /** The script is the JSON `{name, params}`. Anyone who can submit a job can send one, so all is checked again. */
+  async runAction(run: JobRun): Promise<Answer> {
+    const { name, params } = readAction(run.job.script);
+    return perform(await this.#prepare(name, () => params), run);
+  }
+
+  /** Every action is checked before the first one runs. The script's value is that of its last. */
+  async runHeroScript(run: JobRun): Promise<Answer> {
+    const prepared: Prepared[] = [];
+    for (const { name, args, ...at } of readHeroScript(run)) {
+      prepared.push(await this.#prepare(name, (method, schemas) => paramsFromArguments(args, method, schemas), at));
+      run.checkpoint();
+    }
+    let answer = answerOf(null);
+    for (const action of prepared) answer = await perform(action, run);
+    return answer;
+  }
+
+  async #prepare(
+    name: string,
+    paramsFor: (method: ApiMethod, schemas: Schemas) => RpcParams | undefined,
+    at?: Position,
+  ): Promise<Prepared> {
+    const [handlerName = "", ...rest] = name.split(".");
+    const handler = await this.#handlers.get(handlerName, at);
+    try {
+      const methods = servedMethods(handler.document);
+      const method = findByName(methods, rest.join(".")) ?? unknownMethod(rest.join("."), methods);
+      const params = handler.validator.readParams(method, paramsFor(method, handler.document.components.schemas));
+      return { name, handler, method, params, at };
+    } catch (error) {
+      throw new RhaiError("InvalidJob", `${name}: ${messageOf(error)}`, error instanceof HeroScriptError ? error.at : at);
+    }
+  }
+}
+
+const perform = async ({ name, handler, method, params, at }: Prepared, run: JobRun): Promise<Answer> => {
+  try {
+    run.checkpoint();
+    return await handler.call(method, params, run);
+  } catch (error) {
+    throw handlerFailure(error, name, method, at);
+  }
+};
+
+const unknownMethod = (name: string, methods: ApiMethod[]): never => {
+  throw new Error(`There is no such method.${didYouMean(name, namesOf(methods))}`);
+};
+
+const readHeroScript = ({ job, settings }: JobRun): HeroAction[] => {
+  const limit = settings.limits.source_bytes;
+  if (Buffer.byteLength(job.script) > limit) {
+    throw new RhaiError("ErrorDataTooLarge", `The script is over the limit of ${limit} (source_bytes)`);
+  }
+  try {
+    return parseHeroScript(job.script);
+  } catch (error) {
+    throw error instanceof HeroScriptError ? new RhaiError("ErrorParsing", error.message, error.at) : error;
+  }
+};
+
+const readAction = (script: string): { name: string; params?: RpcParams } => {
+  let action: unknown;
+  try {
+    action = JSON.parse(script);
+  } catch {
+    // Refused below.
+  }
+  if (isRecord(action) && typeof action.name === "string" && typeof (action.params ?? {}) === "object") {
+    return { name: action.name, params: (action.params ?? undefined) as RpcParams | undefined };
+  }
+  throw new RhaiError("InvalidJob", 'An action must be JSON, such as {"name": "calendar.add", "params": {}}.');
+};

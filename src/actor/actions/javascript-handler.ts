@@ -1,0 +1,81 @@
+import { basename } from "node:path";
+import { pathToFileURL } from "node:url";
+import { toJs, toRhai } from "../../rhai/index.js";
+import type { JobRun } from "../script/job-run.js";
+import type { KeyValues } from "../store/key-values.js";
+import { functionNames, type Implementation, type Params } from "./handler.js";
+import { answerOf } from "./value-answer.js";
+
+/** The second argument of a JavaScript handler's functions. */
+export interface HandlerContext {
+  callerId: string;
+  contextId: string;
+  signatories: readonly string[];
+  env: Record<string, string>;
+  /** The job's transaction on the circle's store, as `db::` is in Rhai. `get` gives null for a missing key. */
+  db: {
+    get(key: string): unknown;
+    set(key: string, value: unknown): void;
+    has(key: string): boolean;
+    remove(key: string): boolean;
+    keys(prefix?: string): string[];
+  };
+  /** Adds a line to the job's logs. */
+  print(line: string): void;
+  /** Aborts when the job times out or is stopped. */
+  signal: AbortSignal;
+}
+
+type HandlerFunction = (params: Params, context: HandlerContext) => unknown;
+
+/** Each method is an exported function, which may be async. It runs on the job's script thread. */
+export const loadJavaScriptHandler = async (path: string): Promise<Implementation> => {
+  const module = await import(pathToFileURL(path).href);
+  const exported = new Map(Object.entries({ ...module.default, ...module }));
+  return async (method, params, run) => {
+    const found = functionNames(method)
+      .map((name) => exported.get(name))
+      .find((value): value is HandlerFunction => typeof value === "function");
+    if (!found) throw new Error(`${basename(path)} exports no function ${functionNames(method)[1]}.`);
+    let isOver = false;
+    const current = (): JobRun => {
+      if (isOver) throw new Error("This call has ended. Await all work before the function returns.");
+      return run;
+    };
+    try {
+      return answerOf(toRhai(await untilAborted(run.signal, () => found(params, contextOf(current)))));
+    } finally {
+      isOver = true;
+    }
+  };
+};
+
+const contextOf = (current: () => JobRun): HandlerContext => {
+  const { CALLER_ID, CONTEXT_ID, SIGNATORIES, env } = current().options().constants ?? {};
+  const store = (): KeyValues => current().store;
+  return {
+    callerId: CALLER_ID as string,
+    contextId: CONTEXT_ID as string,
+    signatories: [...(SIGNATORIES as string[])],
+    env: { ...(env as Record<string, string>) },
+    db: {
+      get: (key) => toJs(store().get(toRhai(key))),
+      set: (key, value) => store().set(toRhai(key), toRhai(value)),
+      has: (key) => store().has(toRhai(key)),
+      remove: (key) => store().remove(toRhai(key)),
+      keys: (prefix = "") => store().keys(toRhai(prefix)),
+    },
+    print: (line) => current().print(String(line)),
+    signal: current().signal,
+  };
+};
+
+const untilAborted = (signal: AbortSignal, work: () => unknown): Promise<unknown> =>
+  new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", abort);
+    Promise.resolve()
+      .then(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener("abort", abort));
+  });
