@@ -4,7 +4,7 @@ import { RhaiError } from "../../rhai/errors.js";
 import { loadApi } from "../../rpc/openrpc/read-document.js";
 import { ApiValidator } from "../../rpc/openrpc/validator.js";
 import type { ThreadContext } from "../script/job-run.js";
-import { isJavaScript } from "../threads/thread-protocol.js";
+import { isJavaScriptFile } from "../../rhai/javascript/load.js";
 import { handlerFailure } from "./failures.js";
 import type { Handler } from "./handler.js";
 import { findByName } from "./hero-params.js";
@@ -44,7 +44,7 @@ export class Handlers {
     if (!files) return httpHandler();
     const { document } = loadApi(files.spec);
     const { source } = files;
-    const call = isJavaScript(source) ? await loadJavaScriptHandler(source) : loadRhaiHandler(source, document, engine);
+    const call = isJavaScriptFile(source) ? await loadJavaScriptHandler(source) : loadRhaiHandler(source, document, engine);
     return { document, call };
   }
 }

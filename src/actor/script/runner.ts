@@ -3,6 +3,8 @@ import { scriptLimits } from "../../config/defaults.js";
 import type { ClaimedJob, RunResult } from "../../dispatcher/work.js";
 import type { CircleIdentity } from "../../identity/job-authority.js";
 import { Engine, RhaiError } from "../../rhai/index.js";
+import { isHeroScript } from "../../heroscript/detect.js";
+import type { Actions } from "../actions/actions.js";
 import { admit } from "../admit.js";
 import { encodeLogs, failure } from "../crew.js";
 import { storeFunctions } from "../store/key-values.js";
@@ -23,6 +25,7 @@ export class Runner {
   readonly #thread: ThreadContext;
   readonly #circle: CircleIdentity;
   #current?: JobRun;
+  #actions?: Actions;
 
   private constructor({ workerId, storeName, settings }: ThreadSetup, main: MainThread) {
     const transaction = (): Transaction => (this.#current as JobRun).transaction;
@@ -64,11 +67,18 @@ export class Runner {
   }
 
   #execute(run: JobRun): Produced | Promise<Produced> {
-    const { script, executor = "rhai" } = run.job;
+    const { script, executor = isHeroScript(script) ? "hero" : "rhai" } = run.job;
     if (script.trim() === "ping") return { output: "pong", value: '"pong"' };
+    if (executor === "hero" || executor === "action") return this.#act(run, executor);
     if (executor !== "rhai") throw new RhaiError("InvalidJob", `There is no executor ${JSON.stringify(executor)}.`);
     const result = run.engine.compile(script).run(run.options());
     return { output: result.text(), value: result.json() };
+  }
+
+  async #act(run: JobRun, executor: "hero" | "action"): Promise<Produced> {
+    this.#actions ??= new (await import("../actions/actions.js")).Actions(this.#thread);
+    const answer = await (executor === "hero" ? this.#actions.runHeroScript(run) : this.#actions.runAction(run));
+    return { output: answer.text(), value: answer.json() };
   }
 }
 

@@ -2,6 +2,7 @@ import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import { describePath, isRecord } from "../../base/data/data-text.js";
 import { didYouMean } from "../../base/suggest.js";
+import { MAX_NESTING, nestsDeeperThan } from "../answer.js";
 import type { RpcParams } from "../message.js";
 import { invalidParams, nameParams } from "../params.js";
 import { mapNumbers } from "./numbers.js";
@@ -43,6 +44,7 @@ export class ApiValidator {
 
   /** A call's params by name, with their defaults. Throws the `RpcError` for invalid params. */
   readParams(method: ApiMethod, params: RpcParams | undefined): Record<string, unknown> {
+    if (nestsDeeperThan(MAX_NESTING, params)) throw invalidParams(`they can nest at most ${MAX_NESTING} levels deep.`);
     const given = nameParams(
       method.params.map(({ name }) => name),
       params,
