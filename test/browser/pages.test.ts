@@ -38,7 +38,10 @@ beforeAll(async () => {
   const source = `module.exports = { "${MARKUP.replace(/\W/g, "_")}": (params) => params };`;
   [browser, launcher] = await Promise.all([
     startBrowser(),
-    startLauncher({ config: [{ name: MARKUP, port: 0, handlers }], files: { "marked.json": marked, "marked.cjs": source } }),
+    startLauncher({
+      config: [{ name: MARKUP, port: 0, handlers }],
+      files: { "marked.json": marked, "marked.cjs": source },
+    }),
   ]);
   origin = launcher.ready.circles[0]!.url!.replace("ws", "http");
 });
@@ -78,17 +81,22 @@ test("the theme follows the system until it is switched, and then stays", async 
   expect(await background(page)).toBe("rgb(248, 249, 251)");
 });
 
-test.each(["/", "/doc/circle", "/doc/calendar", "/doc/marked"])("%s keeps markup as text, and fits a phone", async (path) => {
-  const { page, faults } = await openPage(browser, origin + path, { viewport: { width: 360, height: 700 } });
-  await page.evaluate("for (const section of document.querySelectorAll('details')) section.open = true");
-  expect(await page.locator(".navbar-brand").innerText()).toBe(MARKUP);
-  expect(await page.locator("img").count()).toBe(0);
-  expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
-  expect(faults).toEqual([]);
-});
+test.each(["/", "/doc/circle", "/doc/calendar", "/doc/marked"])(
+  "%s keeps markup as text, and fits a phone",
+  async (path) => {
+    const { page, faults } = await openPage(browser, origin + path, { viewport: { width: 360, height: 700 } });
+    await page.evaluate("for (const section of document.querySelectorAll('details')) section.open = true");
+    expect(await page.locator(".navbar-brand").innerText()).toBe(MARKUP);
+    expect(await page.locator("img").count()).toBe(0);
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
+    expect(faults).toEqual([]);
+  },
+);
 
 test("copied lines run in a shell, whatever the names hold", async () => {
-  const { page } = await openPage(browser, `${origin}/doc/marked#sign-in`, { permissions: ["clipboard-read", "clipboard-write"] });
+  const { page } = await openPage(browser, `${origin}/doc/marked#sign-in`, {
+    permissions: ["clipboard-read", "clipboard-write"],
+  });
   await page.getByRole("button", { name: "Expand all" }).click();
   const lines = [`launcher() { "${process.execPath}" "${LAUNCHER}" "$@"; }`];
   for (const start of ["launcher session", "/api/marked \\", "/api/marked/"]) {
@@ -106,6 +114,10 @@ test("a saved page needs no server", async () => {
   const file = join(launcher.folder, "marked.html");
   writeFileSync(file, (await launcher.run("openrpc", "html", "marked.json")).stdout);
   const { page, faults } = await openPage(browser, pathToFileURL(file).href, { colorScheme: "dark" });
-  expect([await page.title(), await background(page), await page.locator("img").count()]).toEqual([MARKUP, "rgb(16, 18, 24)", 0]);
+  expect([await page.title(), await background(page), await page.locator("img").count()]).toEqual([
+    MARKUP,
+    "rgb(16, 18, 24)",
+    0,
+  ]);
   expect(faults).toEqual([]);
 });

@@ -62,7 +62,11 @@ export class Actions {
       const params = handler.validator.readParams(method, paramsFor(method, handler.document.components.schemas));
       return { name, handler, method, params, at };
     } catch (error) {
-      throw new RhaiError("InvalidJob", `${name}: ${messageOf(error)}`, error instanceof HeroScriptError ? error.at : at);
+      throw new RhaiError(
+        "InvalidJob",
+        `${name}: ${messageOf(error)}`,
+        error instanceof HeroScriptError ? error.at : at,
+      );
     }
   }
 }

@@ -42,9 +42,12 @@ export const checkHandlers = async (circle: Checked): Promise<HandlerFindings> =
     findings.errors.push(...sharedFunctions(methods).map((problem) => `${spec}: ${problem}`));
     try {
       const check = isJavaScriptFile(source) ? await javaScriptCheck(source) : rhaiCheck(source, circle);
-      findings.errors.push(...methods.flatMap((method) => check(method) ?? []).map((problem) => `${source}: ${problem}`));
+      findings.errors.push(
+        ...methods.flatMap((method) => check(method) ?? []).map((problem) => `${source}: ${problem}`),
+      );
     } catch (error) {
-      const place = error instanceof RhaiError ? `${[source, error.line, error.position].filter(Boolean).join(":")}: ` : "";
+      const place =
+        error instanceof RhaiError ? `${[source, error.line, error.position].filter(Boolean).join(":")}: ` : "";
       findings.errors.push(place + messageOf(error));
     }
   }
@@ -60,7 +63,9 @@ const rhaiCheck = (source: string, { limits }: Checked): FunctionCheck => {
     const wanted = `fn ${near?.name ?? (isFreeName(plain) ? plain : prefixed)}(${namesOf(method.params).join(", ")})`;
     const need = `The method ${JSON.stringify(method.name)} needs ${wanted}`;
     if (!near) return `${need}.${didYouMean(plain, namesOf(script.functions))}`;
-    return near.isPrivate ? `${need}, which must not be private.` : `${need}, but it takes (${near.params.join(", ")}).`;
+    return near.isPrivate
+      ? `${need}, which must not be private.`
+      : `${need}, but it takes (${near.params.join(", ")}).`;
   };
 };
 

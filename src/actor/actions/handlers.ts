@@ -1,10 +1,10 @@
 import { didYouMean } from "../../base/suggest.js";
 import type { Position } from "../../heroscript/cursor.js";
 import { RhaiError } from "../../rhai/errors.js";
+import { isJavaScriptFile } from "../../rhai/javascript/load.js";
 import { loadApi } from "../../rpc/openrpc/read-document.js";
 import { ApiValidator } from "../../rpc/openrpc/validator.js";
 import type { ThreadContext } from "../script/job-run.js";
-import { isJavaScriptFile } from "../../rhai/javascript/load.js";
 import { handlerFailure } from "./failures.js";
 import type { Handler } from "./handler.js";
 import { findByName } from "./hero-params.js";
@@ -31,11 +31,14 @@ export class Handlers {
       const hint = didYouMean(written, names) || ` This circle has: ${names.join(", ")}.`;
       throw new RhaiError("InvalidJob", `There is no handler ${JSON.stringify(written.slice(0, 100))}.${hint}`, at);
     }
-    entry.loaded ??= await this.#load(entry.name).then(
-      (handler) => ({ ...handler, validator: new ApiValidator(handler.document) }),
-      (error) => Promise.reject(handlerFailure(error, `Loading ${entry.name}`, undefined, at)),
-    );
-    return entry.loaded;
+    if (entry.loaded) return entry.loaded;
+    try {
+      const handler = await this.#load(entry.name);
+      entry.loaded = { ...handler, validator: new ApiValidator(handler.document) };
+      return entry.loaded;
+    } catch (error) {
+      throw handlerFailure(error, `Loading ${entry.name}`, undefined, at);
+    }
   }
 
   async #load(name: string): Promise<Handler> {
@@ -44,7 +47,9 @@ export class Handlers {
     if (!files) return httpHandler();
     const { document } = loadApi(files.spec);
     const { source } = files;
-    const call = isJavaScriptFile(source) ? await loadJavaScriptHandler(source) : loadRhaiHandler(source, document, engine);
+    const call = isJavaScriptFile(source)
+      ? await loadJavaScriptHandler(source)
+      : loadRhaiHandler(source, document, engine);
     return { document, call };
   }
 }

@@ -1,9 +1,9 @@
 import { messageOf } from "../../base/errors.js";
 import { scriptLimits } from "../../config/defaults.js";
 import type { ClaimedJob, RunResult } from "../../dispatcher/work.js";
+import { isHeroScript } from "../../heroscript/detect.js";
 import type { CircleIdentity } from "../../identity/job-authority.js";
 import { Engine, RhaiError } from "../../rhai/index.js";
-import { isHeroScript } from "../../heroscript/detect.js";
 import type { Actions } from "../actions/actions.js";
 import { admit } from "../admit.js";
 import { encodeLogs, failure } from "../crew.js";

@@ -36,7 +36,13 @@ test.each([
 });
 
 test("a method named like a keyword is told its prefix, and two methods cannot share a function", async () => {
-  expect(await errorsOf("a.rhai", "fn a_b() {}", ["new", "a.b", "a_b", "rpc.discover"].map((name) => ({ name })))).toEqual([
+  expect(
+    await errorsOf(
+      "a.rhai",
+      "fn a_b() {}",
+      ["new", "a.b", "a_b", "rpc.discover"].map((name) => ({ name })),
+    ),
+  ).toEqual([
     'api.json: The methods "a.b","a_b" would share the function a_b. Rename one.',
     'a.rhai: The method "new" needs fn on_new().',
   ]);

@@ -26,9 +26,13 @@ const site: RequestListener = async (request, response) => {
   const routes: Record<string, () => unknown> = {
     "/data": () => json('{"items": [1, 2.0], "big": 9007199254740993}'),
     "/echo": () => json(JSON.stringify({ method: request.method, type, key, body })),
-    "/latin": () => response.setHeader("content-type", "text/plain; charset=iso-8859-1").end(Buffer.from("café", "latin1")),
+    "/latin": () =>
+      response.setHeader("content-type", "text/plain; charset=iso-8859-1").end(Buffer.from("café", "latin1")),
     "/broken": () => json("{"),
-    "/go": () => response.writeHead(Number(searchParams.get("status") ?? 302), { location: searchParams.get("to") ?? "/go" }).end(),
+    "/go": () =>
+      response
+        .writeHead(Number(searchParams.get("status") ?? 302), { location: searchParams.get("to") ?? "/go" })
+        .end(),
     "/bomb": () => response.setHeader("content-encoding", "gzip").end(gzipSync(Buffer.alloc(MAX_RESPONSE_BYTES + 1))),
     "/stall": () => response.write("a"),
   };
@@ -134,7 +138,10 @@ describe("http", () => {
   });
 
   test("full gives the status in place of failing", async () => {
-    expect(await resultOf(`!!http.get ${origins.first}/none full`)).toMatchObject({ status: 404, body: "Nothing here" });
+    expect(await resultOf(`!!http.get ${origins.first}/none full`)).toMatchObject({
+      status: 404,
+      body: "Nothing here",
+    });
   });
 
   test("a redirect keeps headers within their origin, and the body only for 307", async () => {

@@ -18,7 +18,8 @@ const files = {
     { name: "spin", "x-timeout": 0.2 },
     { name: "total", "x-read-only": true, params: [param("of", { type: "array", items: { type: "integer" } })] },
   ]),
-  "sums.rhai": "fn half(n) { n / 2 }\nfn big() { [9007199254740993] }\nfn spin() { loop {} }\nfn total(of) { of.reduce(|sum, n| sum + n, 0) }",
+  "sums.rhai":
+    "fn half(n) { n / 2 }\nfn big() { [9007199254740993] }\nfn spin() { loop {} }\nfn total(of) { of.reduce(|sum, n| sum + n, 0) }",
   "notes.json": documentWith([
     { name: "count", params: [param("key", { type: "string" })] },
     { name: "flaky", "x-retries": 1 },
@@ -59,7 +60,8 @@ beforeAll(async () => {
 afterAll(() => launcher?.stop());
 
 const rest = (path: string, body?: unknown, session = key) => http(url, `/api/${path}`, { body, key: session });
-const call = async (handler: string, method: string, params?: object) => (await rest(handler, rpc(method, params))).json;
+const call = async (handler: string, method: string, params?: object) =>
+  (await rest(handler, rpc(method, params))).json;
 
 test("the lines that the pages print sign in and work", async () => {
   const { auth_steps } = (await http(url, "/json")).json;
@@ -67,13 +69,18 @@ test("the lines that the pages print sign in and work", async () => {
   const lines = [...auth_steps.map((step) => step.command), ...methods.map((method) => method.curl_example)];
   const env = { PUBLIC_KEY: ada.publicKey, SECRET_KEY: ada.secretKey };
   const { stdout } = await execa("sh", ["-ec", lines.join("\necho\n")], { env, cwd: packagePath() });
-  const answers = stdout.split("\n").filter(Boolean).map((line) => JSON.parse(line));
+  const answers = stdout
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
   const event = { id: 1, title: "Lunch", day: "2030-01-31", minutes: 60, guests: [], author: ada.publicKey };
   expect(answers.slice(1).map(({ result }) => result)).toEqual([event, [event], event, event, event]);
 });
 
 test("an independent client calls a handler, and REST sees the same data", async () => {
-  const transport = new HTTPTransport(`${url.replace("ws", "http")}/api/calendar`, { headers: { Authorization: `Bearer ${key}` } });
+  const transport = new HTTPTransport(`${url.replace("ws", "http")}/api/calendar`, {
+    headers: { Authorization: `Bearer ${key}` },
+  });
   const client = new Client(new RequestManager([transport]));
   const event = await client.request({ method: "add", params: ["Review", "2031-02-03"] });
   expect(event).toMatchObject({ title: "Review", minutes: 60, author: ada.publicKey });
@@ -81,7 +88,10 @@ test("an independent client calls a handler, and REST sees the same data", async
   expect((await rest("calendar/list", { day: "2031-02-03" })).json).toEqual([event]);
 
   const refusal = await rest("calendar/remove", { id: event.id }, await sessionOf(url, lin));
-  expect(refusal).toMatchObject({ status: 403, json: { error: { code: 403, message: "Only its author can change an event" } } });
+  expect(refusal).toMatchObject({
+    status: 403,
+    json: { error: { code: 403, message: "Only its author can change an event" } },
+  });
   expect((await call("calendar", "get", [999])).error).toMatchObject({ code: 404, message: "There is no such event" });
 });
 
@@ -105,12 +115,19 @@ test.each([
   ["constructor/add", {}, 404, "There is no handler"],
   ["circle/play", { script: "1" }, 404, "JSON-RPC"],
 ])("REST refusal %#", async (path, body, status, message) => {
-  expect(await rest(path, body)).toMatchObject({ status, json: { error: { message: expect.stringContaining(message) } } });
+  expect(await rest(path, body)).toMatchObject({
+    status,
+    json: { error: { message: expect.stringContaining(message) } },
+  });
 });
 
 test("a batch answers each call on its own", async () => {
   const batch = [rpc("half", [1]), { ...rpc("half", ["x"]), id: 2 }, { ...rpc("none"), id: 3 }];
-  expect((await rest("sums", batch)).json).toMatchObject([{ result: 0.5 }, { error: { code: -32602 } }, { error: { code: -32601 } }]);
+  expect((await rest("sums", batch)).json).toMatchObject([
+    { result: 0.5 },
+    { error: { code: -32602 } },
+    { error: { code: -32601 } },
+  ]);
 });
 
 describe("a JavaScript handler", () => {
