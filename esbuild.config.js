@@ -1,4 +1,5 @@
-import { rm, writeFile } from "node:fs/promises";
+import { readFile, rm, writeFile } from "node:fs/promises";
+import { basename } from "node:path";
 import { build } from "esbuild";
 
 const common = {
@@ -49,8 +50,28 @@ const assets = {
   logLevel: "warning",
 };
 
-await Promise.all([programs, library, assets].map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
-await Promise.all([programs, library, assets].map((options) => build(options)));
+/** The dashboard's page, with its libraries and fonts inside. */
+const page = {
+  ...assets,
+  outdir: "dist/dashboard",
+  format: "esm",
+  metafile: true,
+  entryPoints: ["index.html", "icon.svg", "main.tsx", "styles/page.css"].map((name) => `src/dashboard/page/${name}`),
+  loader: { ".html": "copy", ".svg": "copy", ".woff2": "file" },
+};
+
+const builds = [page, programs, library, assets];
+await Promise.all(builds.map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
+const [{ metafile }] = await Promise.all(builds.map((options) => build(options)));
+
+/** The page's libraries are not installed with the package, so their licences travel with the page. */
+const bundled = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => path.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []),
+);
+const licences = [...bundled]
+  .sort()
+  .map(async (folder) => `${basename(folder)}\n\n${await readFile(`${folder}/LICENSE`)}`);
+await writeFile("dist/dashboard/licences.txt", (await Promise.all(licences)).join("\n\n"));
 
 /** The JSON Schema comes from the validator itself, so the two cannot drift apart. */
 const { outputFiles } = await build({

@@ -37,7 +37,7 @@ test("every entry of src has a place in the order", () => {
 });
 
 test("imports run one way", () => {
-  const files = readdirSync(source, { recursive: true, encoding: "utf8" }).filter((file) => /\.[jt]s$/.test(file));
+  const files = readdirSync(source, { recursive: true, encoding: "utf8" }).filter((file) => /\.[jt]sx?$/.test(file));
   expect(files.flatMap((file) => wrongImports(file, readFileSync(join(source, file), "utf8")))).toEqual([]);
 });
 

@@ -29,7 +29,7 @@ export const withFigures = async (circles: Circle[], meter: UsageMeter): Promise
   });
 };
 
-const queueOf = async ({ plan: { site, redisUrl, keys } }: Circle): Promise<QueueStats | undefined> => {
+export const queueOf = async ({ plan: { site, redisUrl, keys } }: Circle): Promise<QueueStats | undefined> => {
   const jobs = site.redis.connected(redisUrl);
   return jobs?.connected ? within(jobs.stats(keys.publicKey), REDIS_PATIENCE_MS).catch(() => undefined) : undefined;
 };

@@ -9,6 +9,7 @@ import { PortError } from "./circle/ports.js";
 import { ConfigSource } from "./config-source.js";
 import { serveControl } from "./control/serve.js";
 import type { SocketServer } from "./control/socket-server.js";
+import { DashboardHost } from "./dashboard/host.js";
 import { withFigures } from "./figures.js";
 import { Fleet } from "./fleet.js";
 import { LogBook } from "./logs/log-book.js";
@@ -39,7 +40,7 @@ export class Launcher {
   /** Circles that the config has, but that the control API keeps out of this launch. */
   unmonitored: { name: string }[] = [];
   phase: LauncherStatus["event"] = "starting";
-  dashboardUrl: string | null = null;
+  readonly dashboard: DashboardHost = new DashboardHost(this);
   readonly #logFile: LogFile;
   readonly #stopping = new AbortController();
   readonly #forced = new AbortController();
@@ -164,7 +165,7 @@ export class Launcher {
       pid: process.pid,
       state_dir: this.state.path,
       redis_url: isRedisUsed ? redactRedisUrl(redis.defaultUrl) : null,
-      dashboard_url: this.dashboardUrl,
+      dashboard_url: this.dashboard.current?.url ?? null,
     };
   }
 
@@ -179,6 +180,8 @@ export class Launcher {
     for (const warning of this.config.warnings) logs.logger.warn(warning);
     this.#control = serveControl(this);
     await this.#control;
+    if (options.ui !== undefined) await this.dashboard.open({ host: "127.0.0.1", port: options.ui });
+    this.stopping.throwIfAborted();
     const applied = this.fleet.apply(this.config.circles, async (circles) => {
       if (circles.some((circle) => !circle.redis_url)) await abortable(redis.reach(redis.defaultUrl), this.stopping);
     });
@@ -212,6 +215,7 @@ export class Launcher {
     workflows.drain();
     await this.fleet.close();
     await workflows.close();
+    this.dashboard.close();
     await redis.close(this.#forced.signal);
     const control = await this.#control?.catch(() => undefined);
     if (this.#control) logs.logger.debug("Stopped");

@@ -28,4 +28,6 @@ export interface LauncherOptions extends LaunchOptions {
   config: string | ConfigFile;
   /** Reloads when the config or a file that it names changes. */
   watch?: boolean;
+  /** Opens the dashboard on this port. 0 picks a free one. */
+  ui?: number;
 }

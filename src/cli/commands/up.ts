@@ -1,6 +1,7 @@
 import { defineCommand } from "../command.js";
 import { optionsWithEnvironment } from "../environment.js";
 import { LAUNCH_FLAGS, launcherOptionsOf, logFormatOf } from "../launching/options.js";
+import { readUiFlag } from "../launching/ui-flag.js";
 
 export const up = defineCommand({
   command: "up [config]",
@@ -12,9 +13,11 @@ export const up = defineCommand({
       json: { type: "boolean", describe: "Print one line of JSON when ready, and log as JSON" },
       watch: { type: "boolean", describe: "Reload when the config or a script changes" },
       detach: { type: "boolean", describe: "Run in the background, and return when ready" },
+      ui: { type: "string", describe: "Open the dashboard, on this port or a free one" },
     }).positional("config", { type: "string", describe: "The config file" }),
   handler: async (argv) => {
-    const options = { ...launcherOptionsOf(argv), watch: argv.watch };
+    const { ui, config } = readUiFlag(argv);
+    const options = { ...launcherOptionsOf({ ...argv, config }), watch: argv.watch, ui };
     const logFormat = logFormatOf(argv);
     const json = argv.json ?? false;
     if (argv.detach) {

@@ -5,6 +5,7 @@ import { RpcService } from "../../rpc/service.js";
 import { StoppingError } from "../fleet.js";
 import type { ControlContext } from "./context.js";
 import { refusal } from "./errors.js";
+import { dashboardMethods } from "./methods/dashboard.js";
 import { definitionMethods } from "./methods/definitions.js";
 import { jobMethods } from "./methods/jobs.js";
 import { launcherMethods } from "./methods/launcher.js";
@@ -25,6 +26,7 @@ export const createControlService = (): RpcService<ControlContext> =>
       launcherMethods,
       jobMethods,
       workflowMethods,
+      dashboardMethods,
     ].flatMap((methods) => methods()),
     onError: (error) =>
       error instanceof StoppingError

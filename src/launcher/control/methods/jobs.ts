@@ -2,15 +2,23 @@ import * as z from "zod";
 import { InputError } from "../../../base/errors.js";
 import { JobFailedError, JobNotFoundError } from "../../../dispatcher/errors.js";
 import type { Jobs } from "../../../dispatcher/jobs.js";
-import { JOB_STATUSES } from "../../../dispatcher/types.js";
+import { JOB_STATUSES, type JobRecord } from "../../../dispatcher/types.js";
 import { defineMethod } from "../../../rpc/method.js";
 import type { Circle } from "../../circle/circle.js";
 import { ownSignature } from "../../circle/init-script.js";
 import { launcherJob } from "../../circle/leftovers.js";
-import { byName, type ControlContext, type ControlMethod, circleNamed, runningCircleNamed } from "../context.js";
+import {
+  byName,
+  type ControlContext,
+  type ControlMethod,
+  circleNamed,
+  nullAfter,
+  runningCircleNamed,
+} from "../context.js";
 import { CONTROL_ERRORS } from "../errors.js";
 
 const { notFound, down } = CONTROL_ERRORS;
+const byJob = byName.extend({ job_id: z.string() });
 const jobSummary = z.object({ id: z.string(), status: z.enum(JOB_STATUSES), caller_id: z.string() });
 const histogram = z.object({
   buckets: z.array(z.object({ le: z.number(), count: z.int() })),
@@ -44,6 +52,7 @@ export const jobMethods = (): ControlMethod[] => [
       status: z.enum(JOB_STATUSES).optional(),
       cursor: z.string().optional(),
       limit: z.int().optional(),
+      preview: z.boolean().optional().describe("Adds the start of each script, as script_preview."),
     }),
     result: z.object({ jobs: z.array(jobSummary), next_cursor: z.string().optional() }),
     errors: [notFound],
@@ -53,7 +62,7 @@ export const jobMethods = (): ControlMethod[] => [
   defineMethod({
     name: "circle_job",
     summary: "One job with its script, output, error and printed lines.",
-    params: byName.extend({ job_id: z.string() }),
+    params: byJob,
     result: jobSummary.extend({
       script: z.string(),
       output: z.string().optional(),
@@ -61,12 +70,23 @@ export const jobMethods = (): ControlMethod[] => [
       logs: z.array(z.string()),
     }),
     errors: [notFound],
-    handler: ({ name, job_id: id }, context: ControlContext) =>
-      withJobs(circleNamed(context, name), async (jobs, key) => {
-        const job = await jobs.get(id);
-        if (job.worker_id !== key) throw new JobNotFoundError(id);
-        return job;
-      }),
+    handler: (params, context: ControlContext) => withJob(params, context, (job) => job),
+  }),
+  defineMethod({
+    name: "circle_stop_job",
+    summary: "Ends a queued or running job as Cancelled. False if it had already ended.",
+    params: byJob,
+    result: z.boolean(),
+    errors: [notFound],
+    handler: (params, context: ControlContext) => withJob(params, context, ({ id }, jobs) => jobs.stop(id)),
+  }),
+  defineMethod({
+    name: "circle_retry_job",
+    summary: "Queues an ended job again.",
+    params: byJob,
+    result: z.null(),
+    errors: [notFound],
+    handler: (params, context: ControlContext) => nullAfter(withJob(params, context, ({ id }, jobs) => jobs.retry(id))),
   }),
   defineMethod({
     name: "circle_play",
@@ -98,6 +118,17 @@ export const jobMethods = (): ControlMethod[] => [
     },
   }),
 ];
+
+const withJob = <Result>(
+  { name, job_id: id }: z.output<typeof byJob>,
+  context: ControlContext,
+  use: (job: JobRecord, jobs: Jobs) => Result | Promise<Result>,
+): Promise<Result> =>
+  withJobs(circleNamed(context, name), async (jobs, key) => {
+    const job = await jobs.get(id);
+    if (job.worker_id !== key) throw new JobNotFoundError(id);
+    return use(job, jobs);
+  });
 
 const withJobs = async <Result>(
   { plan }: Circle,

@@ -1,0 +1,116 @@
+// What the page reads of the control API's results. docs/control-api.md is the reference.
+
+import type { StepReport, WorkflowPage, WorkflowReport } from "../../coordinator/reports.js";
+
+export type CircleState = "starting" | "running" | "degraded" | "restarting" | "stopped" | "failed";
+
+export interface Circle {
+  name: string;
+  public_key: string;
+  queue: string;
+  url: string;
+  state: CircleState;
+  init: { status: "none" | "pending" | "finished" | "error"; output: string | null };
+  error: string | null;
+  pids: number[];
+  remote_actors: string[];
+  uptime: number;
+  restarts: number;
+  cpu: number | null;
+  memory: number | null;
+  pending_jobs: number | null;
+  running_jobs: number | null;
+}
+
+export interface Status {
+  event: "starting" | "ready" | "stopping";
+  circles: Circle[];
+}
+
+export interface Sample {
+  time: number;
+  finished: number;
+  failed: number;
+  pending: number;
+  running: number;
+  queue_p95: number | null;
+  run_p50: number | null;
+  run_p95: number | null;
+}
+
+export interface History {
+  now: number;
+  interval: number;
+  samples: Sample[];
+  trends: { name: string; ended: number[] }[];
+}
+
+export interface Queue {
+  counters: Record<string, number>;
+  callers: { caller: string; submitted: number; pending: number }[];
+  actors: { id: string; label?: string; host: string; pid: number; concurrency: number; in_flight: number }[];
+}
+
+export type JobStatus = "created" | "waiting" | "dispatched" | "started" | "finished" | "error";
+
+export interface JobSummary {
+  id: string;
+  status: JobStatus;
+  caller_id: string;
+  context_id: string;
+  priority?: string;
+  attempts: number;
+  created_at?: string;
+  updated_at?: string;
+  error_kind?: string;
+  script_preview?: string;
+}
+
+export interface Job extends JobSummary {
+  script: string;
+  input?: string;
+  output?: string;
+  error?: string;
+  line?: number;
+  position?: number;
+  logs: string[];
+}
+
+export interface Played {
+  job_id: string;
+  logs: string[];
+  output?: string;
+  error?: { kind: string; message: string; line?: number; position?: number };
+}
+
+export interface LogRecord {
+  seq: number;
+  time: string;
+  level: "trace" | "debug" | "info" | "warn" | "error" | "fatal";
+  circle?: string;
+  source?: string;
+  job_id?: string;
+  msg: string;
+}
+
+export interface Results {
+  launcher_status: Status;
+  launcher_history: History;
+  launcher_reload: Record<"added" | "changed" | "removed", string[]>;
+  service_start: null;
+  service_stop: null;
+  circle_restart: null;
+  circle_scale: null;
+  circle_queue: Queue;
+  circle_jobs: { jobs: JobSummary[]; next_cursor?: string };
+  circle_job: Job;
+  circle_stop_job: boolean;
+  circle_retry_job: null;
+  circle_play: Played;
+  list_workflows: WorkflowPage;
+  get_workflow_status: WorkflowReport;
+  get_workflow_step: StepReport & { payload?: string; logs: string[] };
+  cancel_workflow: unknown;
+  resume_workflow: unknown;
+  log_read: { records: LogRecord[]; cursor: number };
+}

@@ -1,0 +1,15 @@
+import { useEffect } from "preact/hooks";
+
+/** Acts on a key that is pressed alone, outside any field. */
+export const useKey = (actions: Record<string, (() => void) | undefined>): void =>
+  useEffect(() => {
+    const listen = (event: KeyboardEvent): void => {
+      const isTyping = event.target instanceof Element && event.target.matches("input, textarea, select");
+      const act = actions[event.key];
+      if (!act || isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      act();
+    };
+    addEventListener("keydown", listen);
+    return () => removeEventListener("keydown", listen);
+  });

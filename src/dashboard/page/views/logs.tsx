@@ -1,0 +1,98 @@
+import type { VNode } from "preact";
+import { memo } from "preact/compat";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { formatClock } from "../format.js";
+import { Button } from "../parts/button.js";
+import { CircleSelect, matches, Search, Segments } from "../parts/fields.js";
+import { PageHead } from "../parts/layout.js";
+import { Empty, Loaded } from "../parts/states.js";
+import type { LogRecord, Results } from "../results.js";
+import { hrefOf, type Route } from "../route.js";
+import { useSession } from "../session.js";
+import { usePoll } from "../use-poll.js";
+
+/** The filters look at all that are kept. */
+const LINES = { kept: 5000, shown: 500 };
+const NEAR_END_PIXELS = 24;
+const LABEL_COLOURS = 6;
+
+const LEVELS = [
+  ["", "All"],
+  ["warn error fatal", "Warnings"],
+  ["error fatal", "Errors"],
+] as const;
+
+export const Logs = ({ route }: { route: Route }): VNode => {
+  const { call } = useSession();
+  const [search, setSearch] = useState("");
+  const [levels, setLevels] = useState<string>("");
+  const log = usePoll<Results["log_read"]>(
+    async (previous) => {
+      const page = await call("log_read", { name: route.circle, after: previous?.cursor, limit: LINES.kept });
+      return { ...page, records: [...(previous?.records ?? []), ...page.records].slice(-LINES.kept) };
+    },
+    { subject: [route.circle], everyMs: 500 },
+  );
+  const isWanted = (record: LogRecord): boolean =>
+    (!levels || levels.includes(record.level)) && matches(`${labelOf(record)} ${record.msg}`, search);
+
+  return (
+    <>
+      <PageHead title="Logs">
+        <Search label="Filter lines" value={search} onChange={setSearch} />
+        <CircleSelect route={route} all />
+        <Segments label="Level" value={levels} options={LEVELS} onChange={setLevels} />
+      </PageHead>
+      <div class="card fill">
+        <Loaded from={log}>
+          {({ records }) => {
+            const wanted = records.filter(isWanted).slice(-LINES.shown);
+            if (wanted.length > 0) return <Tail key={`${levels}/${search}`} records={wanted} />;
+            return <Empty icon="logs" title={records.length > 0 ? "No line matches" : "Nothing has been logged"} />;
+          }}
+        </Loaded>
+      </div>
+    </>
+  );
+};
+
+/** It follows the end. Scrolling up holds the lines still, so that they can be read. */
+const Tail = ({ records }: { records: LogRecord[] }): VNode => {
+  const box = useRef<HTMLDivElement>(null);
+  const [held, hold] = useState<LogRecord[]>();
+  useLayoutEffect(() => {
+    if (!held) box.current?.scrollTo({ top: box.current.scrollHeight });
+  }, [records, held]);
+  const onScroll = ({ currentTarget: { scrollHeight, scrollTop, clientHeight } }: { currentTarget: Element }): void =>
+    hold(scrollHeight - scrollTop - clientHeight < NEAR_END_PIXELS ? undefined : (held ?? records));
+
+  return (
+    <>
+      <div ref={box} class="log" role="log" aria-label="Log" aria-live="off" onScroll={onScroll}>
+        {(held ?? records).map((record) => (
+          <Line key={record.seq} record={record} />
+        ))}
+      </div>
+      {held && (
+        <div class="floating">
+          <Button primary icon="down" label="Follow" onClick={() => hold(undefined)} />
+        </div>
+      )}
+    </>
+  );
+};
+
+const Line = memo(({ record }: { record: LogRecord }): VNode => {
+  const { time, level, circle, job_id: job, msg } = record;
+  const colour = [...(circle ?? "")].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % LABEL_COLOURS;
+  return (
+    <div class={`line level-${level}`}>
+      <time dateTime={time}>{formatClock(time)}</time>
+      <b class={circle && `label-${colour}`}>{labelOf(record)}</b>
+      <span>{msg}</span>
+      {circle && job && <a href={hrefOf({ view: "jobs", circle, job })}>job</a>}
+    </div>
+  );
+});
+
+const labelOf = ({ circle, source }: LogRecord): string => circle ?? source ?? "launcher";
