@@ -7,6 +7,7 @@ import { type Catalog, findApi, findMethod, loadCatalog, type NamedApi, namesOf 
 import { toShorthand } from "../rpc/openrpc/shorthand.js";
 import { typeName } from "../rpc/openrpc/type-names.js";
 import type { ApiMethod, Field } from "../rpc/openrpc/types.js";
+import { alignColumns } from "./columns.js";
 import { EXIT } from "./exit-codes.js";
 import { paint, print, tell } from "./output.js";
 
@@ -123,14 +124,7 @@ const printSection = (title: string, rows: string[][]): void => {
 
 const printColumns = (written: string[][]): void => {
   const rows = written.map((row) => row.map((cell) => printableLine(cell.replace(/\s*\n\s*/g, " "))));
-  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
-  for (const row of rows)
-    print(
-      row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-        .join("  ")
-        .trimEnd(),
-    );
+  for (const line of alignColumns(rows)) print(line);
 };
 
 const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2));

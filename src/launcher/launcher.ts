@@ -5,6 +5,7 @@ import { InputError, messageOf } from "../base/errors.js";
 import { findCircle } from "../config/circle-name.js";
 import { redactRedisUrl } from "../config/redis-url.js";
 import type { CircleConfig, Config } from "../config/types.js";
+import { requireSoundHandlers } from "./check-handlers.js";
 import { PortError } from "./circle/ports.js";
 import { ConfigSource } from "./config-source.js";
 import { serveControl } from "./control/serve.js";
@@ -178,6 +179,8 @@ export class Launcher {
     const { redis, logs, options } = this.site;
     this.stopping.throwIfAborted();
     for (const warning of this.config.warnings) logs.logger.warn(warning);
+    await requireSoundHandlers(this.config.circles, logs.logger);
+    this.stopping.throwIfAborted();
     this.#control = serveControl(this);
     await this.#control;
     if (options.ui !== undefined) await this.dashboard.open({ host: "127.0.0.1", port: options.ui });

@@ -10,7 +10,7 @@ import { DEFAULT_CONFIG, WHEREABOUTS_OPTIONS } from "../running.js";
 
 export const check = defineCommand({
   command: "check [config]",
-  describe: "Validate a config and the syntax of its scripts",
+  describe: "Validate a config, its handlers and the syntax of its scripts",
   builder: (yargs) =>
     optionsWithEnvironment(yargs, { config: WHEREABOUTS_OPTIONS.config })
       .option("json", {
@@ -23,7 +23,9 @@ export const check = defineCommand({
     const { checkScripts } = await import("../../launcher/check-scripts.js");
     const { renderScriptError } = await import("../script-error.js");
     const { circles, warnings } = loadConfig(path);
-    for (const warning of warnings) tell(`${paint("yellow", "warning:", process.stderr)} ${printable(warning)}`);
+    const handlers = await (await import("../../launcher/check-handlers.js")).checkAllHandlers(circles);
+    for (const warning of [...warnings, ...handlers.warnings])
+      tell(`${paint("yellow", "warning:", process.stderr)} ${printable(warning)}`);
 
     const faults = checkScripts(circles);
     for (const { file, source, error } of faults) {
@@ -31,7 +33,9 @@ export const check = defineCommand({
       const rendered = renderScriptError({ kind, message, line, position }, source, relative(".", file));
       tell(`${paint("red", "error:", process.stderr)} ${rendered}`);
     }
-    if (faults.length > 0) process.exitCode = EXIT.usage;
+    const others = handlers.errors.filter((error) => !faults.some(({ file }) => error.startsWith(`${file}:`)));
+    for (const error of others) tell(`${paint("red", "error:", process.stderr)} ${printable(error)}`);
+    if (faults.length + others.length > 0) process.exitCode = EXIT.usage;
     else if (json) print(JSON.stringify(circles.map(redactCircle), null, 2));
     else print(`${printable(path)} is valid: ${plural(circles.length, "circle")}.`);
   },

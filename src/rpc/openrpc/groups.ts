@@ -8,7 +8,7 @@ export interface MethodGroup {
 
 const GENERAL = "General";
 const VERB =
-  /^(?:get|set|list|add|create|update|delete|remove|clear|start|stop|run|submit|cancel|resume|retry|fetch|find|push|pop|all|is|has)$/;
+  /^(?:get|set|list|add|create|update|delete|remove|clear|start|stop|run|await|submit|cancel|resume|retry|fetch|find|push|pop|all|is|has)$/;
 
 /** Methods by the object that they work on: their first tag, what stands before a dot, or the noun in their name. */
 export const groupMethods = ({ methods, components }: ApiDocument): MethodGroup[] => {

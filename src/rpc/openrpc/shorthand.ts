@@ -22,7 +22,7 @@ class ShorthandWriter {
 
   method({ name, summary, description, params, result }: ApiMethod): string {
     return [
-      heading(name, description ?? summary),
+      heading(name, describe(summary, description)),
       ["**Params**", ...(params.length > 0 ? params.map((param) => this.#param(param)) : ["- none"])].join("\n"),
       `**Result**\n${result ? this.#result(result) : "- none"}`,
     ].join("\n\n");
@@ -89,6 +89,10 @@ class ShorthandWriter {
 }
 
 const isPlainObject = (schema: Schema): boolean => hasProperties(schema) && typeName(schema) === "object";
+
+/** A summary that is a sentence of its own is usually continued by the description, and not repeated. */
+const describe = (summary = "", description = summary): string =>
+  summary.endsWith(".") && !description.startsWith(summary.slice(0, -1)) ? `${summary} ${description}` : description;
 
 const heading = (name: string, description?: string): string =>
   `## ${prose(name)}${description?.trim() ? `\n${prose(description).replace(/^(?:[#>=-]|```|~~~)/, "\\$&")}` : ""}`;

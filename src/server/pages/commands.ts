@@ -38,7 +38,7 @@ export const signInSteps = ({ origin }: Site): SignInStep[] => {
     {
       title: "Ask for a challenge",
       description: "It can be used once, within five minutes.",
-      command: `CHALLENGE=$(${post("/auth/authreq", "")} | ${pick("challenge")})`,
+      command: `CHALLENGE=$(${post("/auth/authreq", "")} |\n  ${pick("challenge")})`,
     },
     {
       title: "Sign it",
@@ -48,7 +48,7 @@ export const signInSteps = ({ origin }: Site): SignInStep[] => {
     {
       title: "Get a session key",
       description: "Send it with every call, as `Authorization: Bearer KEY`.",
-      command: `SESSION_KEY=$(${post("/auth/auth", `,"signature":"'$SIGNATURE'"`)} | ${pick("session_key")})`,
+      command: `SESSION_KEY=$(${post("/auth/auth", `,"signature":"'$SIGNATURE'"`)} |\n  ${pick("session_key")})`,
     },
   ];
 };

@@ -10,9 +10,9 @@ export const signInSection = (site: Site): Html =>
       <div class="small text-body-secondary">Calls need a session key, which you get by signing a challenge.</div>
     </div></summary>
     <div class="entry-body">
-      <h3>With the launcher</h3>
+      <h3>As the owner, beside the config</h3>
       ${snippet(sessionCommand(site))}
-      <h3>Step by step</h3>
+      <h3>With any key, step by step</h3>
       <p class="small">
         Export your key pair as <code>PUBLIC_KEY</code> and <code>SECRET_KEY</code>. <code>launcher keygen</code> makes one.
       </p>

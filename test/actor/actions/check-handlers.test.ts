@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { checkHandlers } from "../../../src/actor/actions/check-handlers.js";
 import { defaultLimits } from "../../../src/config/defaults.js";
 import { documentWith } from "../../rpc/openrpc/documents.js";
+import { runLauncher } from "../../support/cli.js";
 import { CALENDAR } from "../../support/handlers.js";
 import { tempFolder } from "../../support/temp.js";
 
@@ -54,3 +55,18 @@ test("a faulty document and a faulty source are both reported", async () => {
     expect.stringContaining("a.rhai:1:4"),
   ]);
 });
+
+test.each([["check"], ["up", "--ephemeral"]])(
+  "launcher %s refuses a handler that lacks a function",
+  async (...words) => {
+    const cwd = tempFolder({
+      "circles.json": [{ name: "main", port: 0, handlers: { sums: { spec: "api.json", source: "a.rhai" } } }],
+      "api.json": documentWith([ADD]),
+      "a.rhai": "",
+    });
+    expect(await runLauncher(words, { cwd, timeout: 50_000 })).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining('a.rhai: The method "sum.add" needs fn sum_add(a, b).'),
+    });
+  },
+);

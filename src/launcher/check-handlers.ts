@@ -1,0 +1,25 @@
+import type { Logger } from "pino";
+import type { HandlerFindings } from "../actor/actions/check-handlers.js";
+import { InputError } from "../base/errors.js";
+import type { CircleConfig } from "../config/types.js";
+
+/** What is wrong with the circles' handlers. Circles that have none load no code for it. */
+export const checkAllHandlers = async (circles: readonly CircleConfig[]): Promise<HandlerFindings> => {
+  // Circles often share their handlers through `defaults`.
+  const distinct = new Map(circles.map((circle) => [JSON.stringify([circle.handlers, circle.limits]), circle]));
+  const found: HandlerFindings[] = [];
+  for (const circle of distinct.values()) {
+    if (Object.keys(circle.handlers).length === 0) continue;
+    found.push(await (await import("../actor/actions/check-handlers.js")).checkHandlers(circle));
+  }
+  return {
+    errors: [...new Set(found.flatMap(({ errors }) => errors))],
+    warnings: [...new Set(found.flatMap(({ warnings }) => warnings))],
+  };
+};
+
+export const requireSoundHandlers = async (circles: readonly CircleConfig[], logger: Logger): Promise<void> => {
+  const { errors, warnings } = await checkAllHandlers(circles);
+  for (const warning of warnings) logger.warn(warning);
+  if (errors.length > 0) throw new InputError(errors.join("\n"));
+};
