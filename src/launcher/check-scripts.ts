@@ -1,9 +1,11 @@
+import { InputError } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
 import { scriptLimits } from "../config/defaults.js";
 import type { CircleConfig } from "../config/types.js";
 import { Engine } from "../rhai/engine.js";
 import { RhaiError } from "../rhai/errors.js";
 import { sourcesOf } from "./sources.js";
+import { placed } from "./wording.js";
 
 export interface ScriptFault {
   file: string;
@@ -23,6 +25,11 @@ export const checkScripts = (circles: readonly CircleConfig[]): ScriptFault[] =>
     }
   }
   return [...faults.values()];
+};
+
+export const requireSoundScripts = (circles: readonly CircleConfig[]): void => {
+  const faults = checkScripts(circles);
+  if (faults.length > 0) throw new InputError(faults.map(({ file, error }) => placed(file, error)).join("\n"));
 };
 
 const syntaxError = (engine: Engine, source: string, file: string): RhaiError | undefined => {

@@ -1,10 +1,8 @@
-import { hostname } from "node:os";
 import { join } from "node:path";
-import { crc32 } from "node:zlib";
 import { InputError, messageOf } from "../base/errors.js";
 import { findCircle } from "../config/circle-name.js";
-import { redactRedisUrl } from "../config/redis-url.js";
-import type { CircleConfig, Config } from "../config/types.js";
+import { parseRedisUrl, redactRedisUrl } from "../config/redis-url.js";
+import type { Config } from "../config/types.js";
 import { requireSoundHandlers } from "./check-handlers.js";
 import { PortError } from "./circle/ports.js";
 import { ConfigSource } from "./config-source.js";
@@ -13,14 +11,10 @@ import type { SocketServer } from "./control/socket-server.js";
 import { DashboardHost } from "./dashboard/host.js";
 import { withFigures } from "./figures.js";
 import { Fleet } from "./fleet.js";
-import { LogBook } from "./logs/log-book.js";
 import { LogFile } from "./logs/log-file.js";
-import { DEFAULT_GRACE, type LauncherOptions } from "./options.js";
-import { Reaper } from "./process/reaper.js";
+import type { LauncherOptions } from "./options.js";
 import { UsageMeter } from "./process/usage.js";
-import { RedisServers } from "./redis/servers.js";
-import { environmentWithoutSecrets, passwordsIn } from "./secrets.js";
-import type { Site } from "./site.js";
+import { createSite, type Site } from "./site.js";
 import { sourcesOf } from "./sources.js";
 import { openStateFolder, type StateFolder } from "./state/folder.js";
 import { LOG_FILE, stateDirOf } from "./state/location.js";
@@ -28,10 +22,6 @@ import type { Changes, CircleStatus, LauncherStatus } from "./status.js";
 import { abortable, deadlineIn, latch } from "./waiting.js";
 import { watchFiles } from "./watch.js";
 import { describeChanges } from "./wording.js";
-import { Workflows } from "./workflows/workflows.js";
-
-/** Actors boot side by side, so each one more makes all of them slower. */
-const START_TIMEOUT = { seconds: 15, forEachActor: 0.5 };
 
 /** One launch: a config's circles with their Redis, log and control socket, from `open` to `stop`. */
 export class Launcher {
@@ -53,14 +43,14 @@ export class Launcher {
     if (options.redisUrl && options.durable) {
       throw new InputError('--durable is for the private Redis. Set "appendfsync always" on the one at --redis-url.');
     }
-    const passwords = passwordsIn(options.redisUrl);
+    if (options.redisUrl) parseRedisUrl(options.redisUrl);
     const source = new ConfigSource(options);
     let config = source.load();
     const state = await openStateFolder(stateDirOf(config.folder, options.stateDir), options.ephemeral);
     try {
       source.stateDir = state.path;
       if (source.created().length > 0) config = source.load();
-      return new Launcher(options, source, config, state, passwords);
+      return new Launcher(options, source, config, state);
     } catch (error) {
       state.close();
       throw error;
@@ -72,38 +62,18 @@ export class Launcher {
     readonly source: ConfigSource,
     public config: Config,
     readonly state: StateFolder,
-    passwords: string[],
   ) {
-    const { verbosity = 0, grace = DEFAULT_GRACE } = options;
-    const logs = new LogBook(verbosity >= 3 ? "trace" : verbosity >= 1 ? "debug" : "info");
-    for (const password of passwords) logs.hide(password);
+    this.site = createSite(options, state, {
+      config: () => this.config,
+      circles: () => this.fleet.circles,
+      onFailure: (error) => this.#shutDown(error),
+    });
+    const { logs, graceSeconds } = this.site;
     this.#logFile = new LogFile(join(state.path, LOG_FILE), (error) =>
       logs.logger.warn(`The log file cannot be written: ${messageOf(error)}`),
     );
     logs.subscribe((record) => this.#logFile.write(record));
-    if (options.onLog) logs.subscribe(options.onLog);
-
-    const anyLaunch = `launcher-${crc32(`${hostname()} ${state.path}`).toString(16)}-`;
-    const reaper = new Reaper(state.temporary);
-    this.site = {
-      options,
-      logs,
-      reaper,
-      folder: config.folder,
-      redis: new RedisServers({
-        url: options.redisUrl,
-        state,
-        reaper,
-        durable: options.durable ?? false,
-        logger: logs.logger.child({ source: "redis" }),
-        onFailure: (error) => this.#shutDown(error),
-      }),
-      workflows: new Workflows(() => this.fleet.circles),
-      actorIds: { anyLaunch, thisLaunch: `${anyLaunch}${Date.now().toString(36)}-` },
-      actorEnvironment: () => environmentWithoutSecrets(this.config.circles),
-      startTimeoutMs: () => 1000 * (options.startTimeout ?? defaultStartTimeout(this.config.circles)),
-    };
-    const deadline = (): AbortSignal => deadlineIn(grace * 1000, this.#forced.signal);
+    const deadline = (): AbortSignal => deadlineIn(graceSeconds * 1000, this.#forced.signal);
     this.fleet = new Fleet({ site: this.site, stateDir: state.path, deadline });
     this.usage = new UsageMeter(() => this.fleet.circles.flatMap(({ pids }) => pids));
   }
@@ -136,7 +106,9 @@ export class Launcher {
   async reload(): Promise<Changes> {
     const config = this.source.load();
     const wanted = config.circles.filter(({ name }) => !findCircle(this.unmonitored, name));
-    const changes = await this.fleet.apply(wanted, async () => {
+    const changes = await this.fleet.apply(wanted, async (touched) => {
+      if (touched.length > 0) (await import("./check-scripts.js")).requireSoundScripts(touched);
+      await requireSoundHandlers(touched, this.site.logs.logger);
       this.config = config;
     });
     const summary = describeChanges(changes);
@@ -202,10 +174,7 @@ export class Launcher {
     if (this.phase === "stopping") return;
     this.phase = "stopping";
     this.#stopping.abort();
-    if (!failure)
-      this.site.logs.logger.info(
-        `Stopping. Running jobs get up to ${this.site.options.grace ?? DEFAULT_GRACE} s to finish`,
-      );
+    if (!failure) this.site.logs.logger.info("Stopping");
     this.#close().then(
       () => this.#stopped.open(failure),
       (error) => this.#stopped.open(failure ?? error),
@@ -213,7 +182,7 @@ export class Launcher {
   }
 
   async #close(): Promise<void> {
-    const { redis, reaper, logs, workflows } = this.site;
+    const { redis, reaper, workflows } = this.site;
     this.usage.close();
     workflows.drain();
     await this.fleet.close();
@@ -221,13 +190,9 @@ export class Launcher {
     this.dashboard.close();
     await redis.close(this.#forced.signal);
     const control = await this.#control?.catch(() => undefined);
-    if (this.#control) logs.logger.debug("Stopped");
     this.#logFile.close();
     control?.close();
     this.state.close();
     await reaper.close();
   }
 }
-
-const defaultStartTimeout = (circles: CircleConfig[]): number =>
-  circles.reduce((seconds, { actors }) => seconds + actors * START_TIMEOUT.forEachActor, START_TIMEOUT.seconds);

@@ -1,14 +1,24 @@
-import type { LogBook } from "./logs/log-book.js";
-import type { LauncherOptions } from "./options.js";
-import type { Reaper } from "./process/reaper.js";
-import type { RedisServers } from "./redis/servers.js";
-import type { Workflows } from "./workflows/workflows.js";
+import { hostname } from "node:os";
+import { crc32 } from "node:zlib";
+import type { Config } from "../config/types.js";
+import type { Circle } from "./circle/circle.js";
+import { LogBook } from "./logs/log-book.js";
+import { DEFAULT_GRACE, type LauncherOptions } from "./options.js";
+import { Reaper } from "./process/reaper.js";
+import { RedisServers } from "./redis/servers.js";
+import { environmentWithoutSecrets, passwordsIn } from "./secrets.js";
+import type { StateFolder } from "./state/folder.js";
+import { Workflows } from "./workflows/workflows.js";
+
+/** Actors boot side by side, so each one more makes all of them slower. */
+const START_TIMEOUT = { seconds: 15, forEachActor: 0.5 };
 
 /** What the circles of one launcher share. */
 export interface Site {
   options: LauncherOptions;
   /** The config's folder, in which actors run. */
   folder: string;
+  graceSeconds: number;
   logs: LogBook;
   reaper: Reaper;
   redis: RedisServers;
@@ -19,3 +29,37 @@ export interface Site {
   actorEnvironment: () => NodeJS.ProcessEnv;
   startTimeoutMs: () => number;
 }
+
+/** The launcher, as its site sees it. */
+export interface SiteOwner {
+  config: () => Config;
+  circles: () => Circle[];
+  /** Something that all circles need is gone for good. */
+  onFailure: (error: Error) => void;
+}
+
+export const createSite = (options: LauncherOptions, state: StateFolder, owner: SiteOwner): Site => {
+  const { verbosity = 0, grace = DEFAULT_GRACE, durable = false, redisUrl: url } = options;
+  const logs = new LogBook(verbosity >= 3 ? "trace" : verbosity >= 1 ? "debug" : "info");
+  for (const password of passwordsIn(url)) logs.hide(password);
+  if (options.onLog) logs.subscribe(options.onLog);
+
+  const reaper = new Reaper(state.temporary);
+  const logger = logs.logger.child({ source: "redis" });
+  const anyLaunch = `launcher-${crc32(`${hostname()} ${state.path}`).toString(16)}-`;
+  return {
+    options,
+    folder: owner.config().folder,
+    graceSeconds: grace,
+    logs,
+    reaper,
+    redis: new RedisServers({ url, state, reaper, durable, logger, onFailure: owner.onFailure }),
+    workflows: new Workflows(owner.circles),
+    actorIds: { anyLaunch, thisLaunch: `${anyLaunch}${Date.now().toString(36)}-` },
+    actorEnvironment: () => environmentWithoutSecrets(owner.config().circles),
+    startTimeoutMs: () => 1000 * (options.startTimeout ?? defaultStartTimeout(owner.config())),
+  };
+};
+
+const defaultStartTimeout = ({ circles }: Config): number =>
+  circles.reduce((seconds, { actors }) => seconds + actors * START_TIMEOUT.forEachActor, START_TIMEOUT.seconds);

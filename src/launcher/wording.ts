@@ -1,3 +1,4 @@
+import { relative } from "node:path";
 import type { Changes } from "./status.js";
 
 /** "a, b, c and 4 more". */
@@ -10,3 +11,10 @@ export const describeChanges = (changes: Changes): string =>
     .filter(([, names]) => names.length > 0)
     .map(([what, names]) => `${what} ${listed(names, 10)}`)
     .join("; ");
+
+/** "scripts/main.rhai:3:9: Division by zero". */
+export const placed = (path: string, error: { message: string; line?: number; position?: number }): string => {
+  const nearby = relative(process.cwd(), path);
+  const place = [nearby.startsWith("..") ? path : nearby, error.line, error.position].filter(Boolean).join(":");
+  return `${place}: ${error.message.replace(` (line ${error.line}, position ${error.position})`, "")}`;
+};

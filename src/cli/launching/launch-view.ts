@@ -24,8 +24,8 @@ export class LaunchView {
   }
 
   stopping(circles: () => CircleStatus[]): void {
-    // The terminal has just echoed "^C", which the next line should replace.
-    this.#screen.showProgress(() => progressOf("Stopping", circles(), ({ state }) => state !== "stopped"));
+    const isLate = ({ state }: CircleStatus): boolean => state !== "stopped";
+    this.#screen.showProgress(() => progressOf("Stopping (Ctrl+C again to force)", circles(), isLate));
   }
 
   /** Prints the table with a hint beneath it, or the ready line. */

@@ -126,10 +126,12 @@ export class CircleRun {
     await this.#opening;
     const drained = this.server?.drain() ?? Promise.resolve();
     const running = await this.#runningJobs(deadline);
-    if (running > 0) this.plan.logger.info(`Draining: waiting for ${plural(running, "running job")}`);
+    const { logger, site } = this.plan;
+    if (running > 0)
+      logger.info(`Draining: waiting up to ${site.graceSeconds} s for ${plural(running, "running job")}`);
     if (this.actors.health !== "failed") await unlessAborted(drained, deadline);
     await Promise.all([this.server?.close(), this.actors.shrinkTo(0, deadline)]);
-    if (running > 0 && deadline.aborted) this.plan.logger.warn("Stopped without waiting any longer for its jobs");
+    if (running > 0 && deadline.aborted) logger.warn("Stopped without waiting any longer for its jobs");
     if (this.#jobs) await this.#briefly(clearLeftovers(this.plan, this.#jobs));
     this.#end("stopped");
   }

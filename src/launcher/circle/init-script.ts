@@ -1,4 +1,3 @@
-import { relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../base/errors.js";
 import { readText } from "../../base/read-text.js";
@@ -6,6 +5,7 @@ import { JobFailedError, UnavailableError } from "../../dispatcher/errors.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { JobSpec } from "../../dispatcher/types.js";
 import type { InitResult } from "../status.js";
+import { placed } from "../wording.js";
 import { launcherJob } from "./leftovers.js";
 import type { Plan } from "./plan.js";
 
@@ -52,13 +52,6 @@ export class InitScript {
     logger.error(`The init script failed: ${message}`);
   }
 }
-
-/** "scripts/main.rhai:3:9: Division by zero". */
-export const placed = (path: string, error: { message: string; line?: number; position?: number }): string => {
-  const nearby = relative(process.cwd(), path);
-  const place = [nearby.startsWith("..") ? path : nearby, error.line, error.position].filter(Boolean).join(":");
-  return `${place}: ${error.message.replace(` (line ${error.line}, position ${error.position})`, "")}`;
-};
 
 const initJob = async (plan: Plan, script: string): Promise<JobSpec> => {
   const job: JobSpec = { ...launcherJob(plan), script, priority: "high" };

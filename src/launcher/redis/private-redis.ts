@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { Child } from "../process/child.js";
@@ -31,6 +31,9 @@ export const supervisePrivateRedis = async (options: PrivateRedisOptions): Promi
   await endPredecessor(join(options.state.shortPath, SOCKET));
   return new Supervisor({ ...options, name: "Redis", start: () => startRedis(command, options) });
 };
+
+/** A Redis that had to be killed leaves its socket behind. */
+export const removeSocket = (state: StateFolder): void => rmSync(join(state.path, SOCKET), { force: true });
 
 /** The Redis of a launcher that was killed a moment ago may still be writing the files that ours is about to read. */
 const endPredecessor = async (path: string): Promise<void> => {

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { Supervisor } from "../process/supervisor.js";
 import { deadlineIn } from "../waiting.js";
-import { type PrivateRedisOptions, privateRedisUrl, supervisePrivateRedis } from "./private-redis.js";
+import { type PrivateRedisOptions, privateRedisUrl, removeSocket, supervisePrivateRedis } from "./private-redis.js";
 
 /** Long enough to write a large append-only file to a slow disk. */
 const SHUTDOWN_MS = 30_000;
@@ -64,6 +64,7 @@ export class RedisServers {
     await Promise.all([...this.#connected.values()].map((jobs) => jobs.close()));
     const server = await this.#private?.catch(() => undefined);
     await server?.stop(deadlineIn(SHUTDOWN_MS, force));
+    if (server) removeSocket(this.#options.state);
   }
 
   async #startPrivate(): Promise<Supervisor> {

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { InputError, messageOf } from "../../../base/errors.js";
 import { findCircle, nameKey, noSuchCircle } from "../../../config/circle-name.js";
-import { redactRedisUrl } from "../../../config/redis-url.js";
+import { redactCircle } from "../../../config/redact.js";
 import { RpcError } from "../../../rpc/errors.js";
 import { defineMethod } from "../../../rpc/method.js";
 import { StoppingError } from "../../fleet.js";
@@ -34,7 +34,8 @@ export const definitionMethods = (): ControlMethod[] => [
     result: z.string(),
     errors: [notFound, file],
     handler: ({ name }, { launcher }: ControlContext) => {
-      requireDefined(launcher, name);
+      const defined = definedIn(launcher);
+      if (!findCircle(defined, name)) throw refusal("notFound", noSuchCircle(defined, name));
       if (!findCircle(launcher.source.created(), name)) {
         throw refusal("file", `Circle ${quoted(name)} is in the config, which the launcher never writes to.`);
       }
@@ -46,21 +47,15 @@ export const definitionMethods = (): ControlMethod[] => [
   }),
   defineMethod({
     name: "service_get",
-    summary: "A circle's entry without its secrets: as it was created, or as the config resolves.",
+    summary: "A circle's entry with its defaults, and without its secrets.",
     params: byName,
     result: entry,
     errors: [notFound, file],
     handler: ({ name }, { launcher }: ControlContext) => {
-      const {
-        secret_key: key,
-        redis_url: url,
-        ...rest
-      }: Record<string, unknown> = { ...requireDefined(launcher, name) };
-      return {
-        ...rest,
-        ...(key ? { secret_key: "***" } : {}),
-        ...(url ? { redis_url: redactRedisUrl(String(url)) } : {}),
-      };
+      const created = findCircle(launcher.source.created(), name);
+      const circle = findCircle((created ? launcher.source.load() : launcher.config).circles, name);
+      if (!circle) throw refusal("notFound", noSuchCircle(definedIn(launcher), name));
+      return { ...redactCircle(circle) };
     },
   }),
   defineMethod({
@@ -124,13 +119,6 @@ const definedIn = (launcher: Launcher): { name: string }[] => [
   ...launcher.source.created(),
   ...launcher.config.circles,
 ];
-
-const requireDefined = (launcher: Launcher, name: string): { name: string } => {
-  const defined = definedIn(launcher);
-  const found = findCircle(defined, name);
-  if (!found) throw refusal("notFound", noSuchCircle(defined, name));
-  return found;
-};
 
 const without = <Named extends { name: string }>(list: Named[], name: string): Named[] =>
   list.filter((other) => nameKey(other.name) !== nameKey(name));

@@ -19,7 +19,9 @@ import { CONTROL_ERRORS } from "../errors.js";
 
 const { notFound, down } = CONTROL_ERRORS;
 const byJob = byName.extend({ job_id: z.string() });
-const jobSummary = z.object({ id: z.string(), status: z.enum(JOB_STATUSES), caller_id: z.string() });
+/** For an object of which only the main fields are declared. */
+const AND_MORE = { additionalProperties: true };
+const jobSummary = z.object({ id: z.string(), status: z.enum(JOB_STATUSES), caller_id: z.string() }).meta(AND_MORE);
 const histogram = z.object({
   buckets: z.array(z.object({ le: z.number(), count: z.int() })),
   count: z.int(),
@@ -39,7 +41,7 @@ export const jobMethods = (): ControlMethod[] => [
       queue_time: histogram,
       run_time: histogram,
       callers: z.array(z.object({ caller: z.string(), submitted: z.int(), pending: z.int() })),
-      actors: z.array(z.object({ id: z.string(), host: z.string(), pid: z.int(), in_flight: z.int() })),
+      actors: z.array(z.object({ id: z.string(), host: z.string(), pid: z.int(), in_flight: z.int() }).meta(AND_MORE)),
     }),
     errors: [notFound],
     handler: ({ name }, context: ControlContext) =>
@@ -63,12 +65,14 @@ export const jobMethods = (): ControlMethod[] => [
     name: "circle_job",
     summary: "One job with its script, output, error and printed lines.",
     params: byJob,
-    result: jobSummary.extend({
-      script: z.string(),
-      output: z.string().optional(),
-      error: z.string().optional(),
-      logs: z.array(z.string()),
-    }),
+    result: jobSummary
+      .extend({
+        script: z.string(),
+        output: z.string().optional(),
+        error: z.string().optional(),
+        logs: z.array(z.string()),
+      })
+      .meta(AND_MORE),
     errors: [notFound],
     handler: (params, context: ControlContext) => withJob(params, context, (job) => job),
   }),
