@@ -1,16 +1,17 @@
 // `play` over WebSocket against the dispatcher's own rate, and 5,000 open clients: `node test/bench/play.mjs`.
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { CircleClient, Dispatcher, processAll } from "circles-launcher";
+import { alternate, drive, judge } from "./support/measure.mjs";
+import { cpuSeconds, memoryMb } from "./support/processes.mjs";
 
-const TARGET = 0.6;
 const ROUNDS = 5;
-const JOBS = 20_000;
+const JOBS = Number(process.env.BENCH_JOBS ?? 10_000);
 const IN_FLIGHT = 64;
-const CLIENTS = 5000;
+const CLIENTS = Number(process.env.BENCH_CLIENTS ?? 5000);
 const SCRIPT = "let x = 10; x * 2";
 
 const {
@@ -21,7 +22,6 @@ const {
 } = process.env;
 const quantile = (values, part) => values.toSorted((a, b) => a - b)[Math.floor(values.length * part)];
 const rounded = (value) => Math.round(value).toLocaleString("en");
-const launcherMebibytes = () => Number(execFileSync("ps", ["-o", "rss=", "-p", `${process.ppid}`])) / 1024;
 
 const milliseconds = async (work) => {
   const start = performance.now();
@@ -33,37 +33,30 @@ const check = (output) => {
   if (output !== "20") throw new Error(`Expected 20, got ${output}.`);
 };
 
-const jobsPerSecond = async (runOne) => {
-  let left = JOBS;
-  const worker = async () => {
-    while (left-- > 0) check(await runOne());
-  };
-  return (JOBS * 1000) / (await milliseconds(() => Promise.all(Array.from({ length: IN_FLIGHT }, worker))));
-};
-
 const compareRates = async (client) => {
   const dispatcher = await Dispatcher.connect({ redisUrl, callerId: publicKey, workerId: publicKey });
-  const rounds = [];
-  // The first round warms up.
-  for (let round = 0; round <= ROUNDS; round++) {
-    const direct = await jobsPerSecond(() => dispatcher.newJob().script(SCRIPT).awaitResponse());
-    const played = await jobsPerSecond(async () => (await client.play(SCRIPT)).output);
-    if (round > 0) rounds.push({ direct, played, ratio: played / direct });
-  }
+  const contenders = [
+    { name: "direct", task: async () => check(await dispatcher.newJob().script(SCRIPT).awaitResponse()) },
+    { name: "played", task: async () => check((await client.play(SCRIPT)).output) },
+  ];
+  const measure = async ({ task }) => {
+    const before = cpuSeconds(process.ppid);
+    const { perSecond } = await drive(task, JOBS, IN_FLIGHT);
+    return { perSecond, microseconds: ((cpuSeconds(process.ppid) - before) * 1e6) / JOBS };
+  };
+  // One round to warm up.
+  await alternate(contenders, 1, measure);
+  const { direct, played } = await alternate(contenders, ROUNDS, measure);
   await dispatcher.close();
-  const [direct, played, ratio] = ["direct", "played", "ratio"].map((key) =>
-    quantile(
-      rounds.map((round) => round[key]),
-      0.5,
-    ),
+  console.log(
+    `Jobs a second, ${IN_FLIGHT} in flight: dispatcher ${rounded(direct.perSecond)}, play ${rounded(played.perSecond)}`,
   );
-  console.log(`Jobs a second, ${IN_FLIGHT} in flight: dispatcher ${rounded(direct)}, play ${rounded(played)}`);
-  console.log(`play reaches ${ratio.toFixed(2)} of the dispatcher's rate (target ${TARGET})`);
-  if (ratio < TARGET) process.exitCode = 1;
+  console.log(`  the launcher's CPU time for each play: ${rounded(played.microseconds)} µs`);
+  judge("play over WebSocket, against the dispatcher's rate", played.perSecond / direct.perSecond, { atLeast: 0.6 });
 };
 
 const holdCrowd = async (bystander) => {
-  const memoryBefore = launcherMebibytes();
+  const memoryBefore = memoryMb(process.ppid);
   const clients = [];
   const waits = [];
   const watching = (async () => {
@@ -72,7 +65,7 @@ const holdCrowd = async (bystander) => {
   const signIn = async () => clients.push(await CircleClient.connect(url, { secretKey }));
   const signInMs = await milliseconds(() => processAll({ items: Array(CLIENTS), workers: 8, process: signIn }));
   await watching;
-  const memory = launcherMebibytes();
+  const memory = memoryMb(process.ppid);
   const playMs = await milliseconds(() =>
     Promise.all(clients.map(async (client) => check((await client.play(SCRIPT)).output))),
   );
@@ -82,9 +75,7 @@ const holdCrowd = async (bystander) => {
   console.log(
     `  another client's calls meanwhile: median ${quantile(waits, 0.5).toFixed(1)} ms, 99th percentile ${quantile(waits, 0.99).toFixed(1)} ms`,
   );
-  console.log(
-    `  the launcher's resident memory: ${rounded(memoryBefore)} MiB before, ${rounded(memory)} MiB with all open`,
-  );
+  console.log(`  the launcher's memory: ${rounded(memoryBefore)} MiB before, ${rounded(memory)} MiB with all open`);
   console.log(`  one play from each, all at once: ${rounded(playMs)} ms`);
 };
 
@@ -96,19 +87,8 @@ const runUnderLauncher = () => {
     fileURLToPath(new URL(path, import.meta.url)),
   );
   const words = [launcher, "exec", "--", process.execPath, self, "measure"];
-  const { status, stderr } = spawnSync(process.execPath, words, {
-    cwd: folder,
-    stdio: ["ignore", "inherit", "pipe"],
-    maxBuffer: 2 ** 28,
-  });
+  const { status } = spawnSync(process.execPath, words, { cwd: folder, stdio: "inherit" });
   rmSync(folder, { recursive: true });
-  if (status !== 0)
-    console.error(
-      String(stderr)
-        .split("\n")
-        .filter((line) => !line.includes("signed in"))
-        .join("\n"),
-    );
   process.exitCode = status ?? 1;
 };
 

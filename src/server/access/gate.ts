@@ -53,7 +53,8 @@ export class Gate {
       const caller = callerWithKey(port, publicKey);
       if (!caller)
         throw this.#refuse(context, "This key is not a member of the circle.", publicKey, RPC_CODE.notPermitted);
-      port.logger.info({ public_key: publicKey, address, transport }, "signed in");
+      // Every command that names a circle signs in as its owner, which would flood the launcher's terminal.
+      port.logger[caller.isOwner ? "debug" : "info"]({ public_key: publicKey, address, transport }, "signed in");
       return caller;
     });
   }
