@@ -38,6 +38,8 @@ test.each([
   ["a.yaml", "a: 1\na: 2", 'a.yaml:2:1: "a" is given twice'],
   ["a.yaml", "a:\n\t- b", "a.yaml:2:1: Tabs are not allowed"],
   ["a.yaml", "a: 1\n---\nb: 2", "a.yaml:2:1: A second document"],
+  ["a.yaml", "```yaml\na: 1\n```", "a.yaml:1:1: This is a Markdown fence"],
+  ["a.yaml", "a:\u00a01\nb: 2", "a.yaml:1:3: This is a no-break space"],
   ["a.yaml", "a: *b", "No anchor &b"],
   ["a.yaml", "a: &a [*a]", "Does it contain itself?"],
   ["a.yaml", "[".repeat(20_000), "deeper than the limit of 128"],

@@ -19,6 +19,7 @@ export const readYaml = (text: string, fail: Fail, readNumber: ReadNumber): Read
   // The library's check for repeated keys and its search for each alias's anchor take quadratic time, so both are ours.
   const [document, second] = new Composer({ uniqueKeys: false, schema: "core" }).compose(tokens, true, text.length);
   const error = document?.errors[0];
+  if (error) blamePasting(text, fail);
   if (error) fail(error.pos[0], `${error.message.replace(/\.$/, "")}.`);
   if (second && toValue(second.contents, new Map(), fail, readNumber) !== null) {
     fail(second.range[0], "A second document begins here. Keep one to a file.");
@@ -35,6 +36,14 @@ export const readYaml = (text: string, fail: Fail, readNumber: ReadNumber): Read
     value: toValue(document.contents, targets, fail, readNumber),
     offsetOf: (path) => offsetIn(document.contents, path),
   };
+};
+
+/** What pasting from a page or a chat brings along gives errors that do not name it. */
+const blamePasting = (text: string, fail: Fail): void => {
+  const fence = text.search(/^```/m);
+  if (fence >= 0) fail(fence, "This is a Markdown fence. Remove the lines with ```.");
+  const space = /^ *(?:-|(?:- )?[\w.$-]+:)?\u00a0/m.exec(text);
+  if (space) fail(space.index + space[0].length - 1, "This is a no-break space. Replace it with a plain one.");
 };
 
 /** The library recurses, so it is fed piece by piece while the depth is watched. */

@@ -89,7 +89,7 @@ const readType = (spot: Spot): string | undefined => {
   const written = String(spot.value);
   if (TYPES.includes(written)) return written;
   if (/^any$/i.test(written)) return spot.warn('To allow any value, leave "type" out.');
-  const meant = TYPE_SPELLINGS.find(([spelling]) => spelling.test(written))?.[1];
+  const meant = TYPE_SPELLINGS.find(([spelling]) => spelling.test(written.trim()))?.[1];
   if (!meant) return spot.error(`${JSON.stringify(written)} is not a type.${didYouMean(written, TYPES)}`);
   spot.warn(`${JSON.stringify(written)} is read as "${meant}".`);
   return meant;
