@@ -58,6 +58,15 @@ const OWN = [-32001, "ok", -32004, "ok"];
 const job = { script: "1" };
 const endedJob = async () => ({ job_id: (await callers.member.socket.runJob(job)).job_id });
 
+const workflowOf = (payload: string) => ({ workflow: { steps: [{ id: "only", runner: "main", payload }] } });
+const failedWorkflow = async () => {
+  const { socket } = callers.member;
+  const params = await socket.call<{ workflow_id: string }>("submit_workflow", workflowOf("throw 1"));
+  await expect.poll(() => socket.call("get_workflow_status", params)).toMatchObject({ status: "failed" });
+  return params;
+};
+const submitter = { id: member.publicKey, remote: false, origins: [] };
+
 const METHODS: Record<string, { params?: () => object | Promise<object>; gets: unknown[]; overHttp?: unknown[] }> = {
   "rpc.discover": { gets: ANYONE },
   whoami: { gets: ANYONE },
@@ -79,6 +88,16 @@ const METHODS: Record<string, { params?: () => object | Promise<object>; gets: u
   get_job_logs: { params: endedJob, gets: OWN },
   list_jobs: { gets: SIGNED_IN },
   clear_all_jobs: { gets: SIGNED_IN },
+  submit_workflow: { params: () => workflowOf("1"), gets: SIGNED_IN },
+  list_workflows: { gets: SIGNED_IN },
+  get_workflow_status: { params: failedWorkflow, gets: OWN },
+  get_workflow_step: { params: async () => ({ ...(await failedWorkflow()), step: "only" }), gets: OWN },
+  get_workflow_logs: { params: failedWorkflow, gets: OWN },
+  cancel_workflow: { params: failedWorkflow, gets: OWN },
+  resume_workflow: { params: failedWorkflow, gets: OWN },
+  get_runner: { gets: SIGNED_IN },
+  create_step: { params: () => ({ id: crypto.randomUUID(), payload: "1", input: "{}", submitter }), gets: SIGNED_IN },
+  run_step: { params: endedJob, gets: OWN },
 };
 
 const TRANSPORTS = {
@@ -146,6 +165,8 @@ test.each(ROUTES)("%s gives %j", async (route, statuses, body, headers) => {
 test("the table has every route", () => {
   const [circle] = parseConfig([{ name: "main", port: 0 }], "/").circles;
   const { routes } = createApp({ circle, limits: {} } as Port);
-  const served = routes.filter(({ method }) => method !== "ALL").map(({ method, path }) => `${method} ${path.replace(/\b\/$/, "")}`);
+  const served = routes
+    .filter(({ method }) => method !== "ALL")
+    .map(({ method, path }) => `${method} ${path.replace(/\b\/$/, "")}`);
   expect(new Set(served)).toEqual(new Set(ROUTES.map(([route]) => route)));
 });

@@ -1,6 +1,7 @@
 import type { CommandModule } from "yargs";
 import { batch } from "./batch.js";
 import { check } from "./check.js";
+import { coordinator } from "./coordinator.js";
 import { doctor } from "./doctor.js";
 import { down } from "./down.js";
 import { evaluate } from "./eval.js";
@@ -23,6 +24,7 @@ import { status } from "./status.js";
 import { stop } from "./stop.js";
 import { submit } from "./submit.js";
 import { up } from "./up.js";
+import { workflow } from "./workflow.js";
 
 /** In the order that `--help` lists them. */
 export const commands = (): CommandModule[] => [
@@ -44,6 +46,8 @@ export const commands = (): CommandModule[] => [
   repl,
   jobs,
   batch,
+  workflow,
+  coordinator,
   session,
   keygen,
   sign,

@@ -125,5 +125,6 @@ const readSteps = (entry: WorkflowEntry, spot: Spot): { members: Written[]; hand
     steps.map(({ id }) => id),
   );
   if (!handler && isWhole) spot.at("on_error").report(`There is no step ${JSON.stringify(on_error)}.${hint}`);
+  if (handler && entry.steps.length === 1) spot.at("on_error").report("The workflow needs a step besides this one.");
   return { members: steps.filter((step) => step !== handler), handler, isWhole };
 };
