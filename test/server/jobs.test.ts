@@ -129,6 +129,11 @@ test.each([
   });
 });
 
+test("a huge list in a job is refused by its size alone", async () => {
+  const refusal = (await newMember()).runJob({ script: "1", dependencies: Array(100_000).fill(0) });
+  await expect(refusal).rejects.toMatchObject({ message: "Invalid params: job: can have at most 1000 dependencies" });
+});
+
 test("job.run takes the admin secret without a sign-in, and does not log it", async () => {
   const { call } = await openSocket(url);
   const job = { payload: "CALLER_ID" };

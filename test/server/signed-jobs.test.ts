@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
+import { readJobFile } from "../../src/cli/job-file.js";
 import { connectRedis } from "../../src/dispatcher/connection.js";
 import { signatureFields } from "../../src/identity/job-authority.js";
 import { type JobDocument, signJob } from "../../src/identity/job-signatures.js";
@@ -124,6 +125,11 @@ describe("commands", () => {
     });
     expect((await launcher.run("sign", "job.json", "--key-file", "bob.key")).stdout).toContain(ann.publicKey);
     expect(await launcher.run("submit", url, "job.json")).toMatchObject({ exitCode: 0, stdout: "2" });
+  });
+
+  test("a number that signing would round is refused", () => {
+    writeFileSync(path("big.json"), '{"payload": "input",\n "input": [9007199254740993]}');
+    expect(() => readJobFile(path("big.json"))).toThrow("big.json:2:12: this integer is too large");
   });
 
   test("sign leaves a tampered job as it is", async () => {

@@ -31,6 +31,9 @@ test("rpc.discover passes the OpenRPC meta-schema", async () => {
     { name: "script", required: true, schema: { type: "string" } },
     { name: "timeout", required: false },
   ]);
+  expect(document.methods.find(({ name }) => name === "run_job")!.params).toMatchObject([
+    { required: true, schema: { type: "object", properties: { payload: { description: "The script." } } } },
+  ]);
 });
 
 test("HTTP answers notifications with 204, and JSON-RPC's own errors with 200", async () => {

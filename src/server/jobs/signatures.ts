@@ -13,7 +13,7 @@ export const checkSignatures = ({ port, address }: CallContext, job: JobDocument
   port.gate.turns.take(() => {
     const { circle, keys, logger } = port;
     const identity = { publicKey: keys.publicKey, name: circle.name, policy: circle.require_signatures };
-    const job_id = job.id?.slice(0, 256);
+    const job_id = job.id;
     try {
       const { signatories } = authorizeDocument(job, identity);
       logger.info({ job_id, signatories, address }, "job signatures verified");

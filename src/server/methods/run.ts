@@ -4,7 +4,7 @@ import { defineMethod } from "../../rpc/method.js";
 import { invalidParams } from "../../rpc/params.js";
 import { requireCaller } from "../access/caller.js";
 import { admitJob } from "../jobs/admit.js";
-import { jobParam, timeoutParam } from "../jobs/document.js";
+import { inputParam, jobParam, timeoutParam } from "../jobs/document.js";
 import { ownJob } from "../jobs/ownership.js";
 import { runJob, toPlayResult } from "../jobs/run-job.js";
 import type { CallContext, PortMethod } from "../port.js";
@@ -30,7 +30,7 @@ const play = defineMethod({
   params: z.object({
     script: z.string().describe("Rhai, or HeroScript if it starts with `!!`."),
     timeout: timeoutParam.nullish(),
-    input: jobParam.shape.input,
+    input: inputParam,
     input_json: z.string().optional().describe("The same as JSON text, in which 64-bit integers stay exact."),
   }),
   result: playResult,
