@@ -1,18 +1,38 @@
-import type { Arguments } from "yargs";
-import { type Whereabouts, withLauncher } from "./running.js";
+import { parseArgs } from "node:util";
+import { print } from "./output.js";
+import { withLauncher } from "./running.js";
 
-const TAKE_A_CIRCLE = ["start", "stop", "restart", "scale", "logs", "play", "repl", "jobs", "batch"];
+const TAKE_A_CIRCLE = [
+  "start",
+  "stop",
+  "restart",
+  "scale",
+  "logs",
+  "play",
+  "repl",
+  "jobs",
+  "batch",
+  "session",
+  "submit",
+];
 
-/** Offers the running circles' names where one belongs, and else what yargs knows: commands and flags. */
-export const complete = async (
-  current: string,
-  argv: Arguments<Whereabouts>,
-  offerDefaults: () => void,
-  offer: (words: string[]) => void,
-): Promise<void> => {
-  const [, command, ...rest] = argv._.map(String);
-  if (!TAKE_A_CIRCLE.includes(command ?? "") || rest.length === 0 || current.startsWith("-")) return offerDefaults();
-  const circles = await withLauncher(argv, (launcher) => launcher.call<object>("service_list")).catch(() => ({}));
+/**
+ * Offers the running circles' names if the shell is asking for a word where one belongs, and says whether it was.
+ * Yargs offers commands and flags, but goes on to run the command while an answer of ours is still on its way.
+ */
+export const completeCircle = async ([flag, _program, command = "", ...rest]: string[]): Promise<boolean> => {
+  const isCirclesPlace =
+    TAKE_A_CIRCLE.includes(command) && rest.length > 0 && !rest.slice(-2).some((word) => word.startsWith("-"));
+  if (flag !== "--get-yargs-completions" || !isCirclesPlace) return false;
+
+  const options = { config: { type: "string" }, "state-dir": { type: "string" } } as const;
+  const { values } = parseArgs({ args: rest, options, strict: false });
+  const { config = process.env.LAUNCHER_CONFIG, "state-dir": stateDir = process.env.LAUNCHER_STATE_DIR } =
+    values as Record<string, string | undefined>;
+  const circles = await withLauncher({ config, stateDir }, (launcher) => launcher.call<object>("service_list")).catch(
+    () => ({}),
+  );
   // The shell expands what we offer, so a name that is more than plain words is left for the user to type.
-  offer(Object.keys(circles).filter((name) => /^[\p{L}\p{N} ._-]+$/u.test(name)));
+  for (const name of Object.keys(circles)) if (/^[\p{L}\p{N} ._-]+$/u.test(name)) print(name);
+  return true;
 };

@@ -3,7 +3,7 @@ import { InputError, messageOf } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { packageVersion } from "../base/version.js";
 import { commands } from "./commands/index.js";
-import { complete } from "./completion.js";
+import { completeCircle } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, paint, tell } from "./output.js";
 import { BUILT_IN, refuseUnknownCommand } from "./unknown-command.js";
@@ -12,11 +12,12 @@ import { BUILT_IN, refuseUnknownCommand } from "./unknown-command.js";
 export const main = async (args: string[]): Promise<void> => {
   ignoreClosedOutput();
   try {
+    if (await completeCircle(args)) return;
     refuseUnknownCommand(args, commands());
     await yargs(args)
       .scriptName("launcher")
       .command(commands())
-      .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh", complete)
+      .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh")
       .version(packageVersion())
       .alias("help", "h")
       .strict()

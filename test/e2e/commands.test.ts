@@ -71,10 +71,9 @@ describe("with a launcher running", () => {
   });
 
   test("completion offers commands, and the circles' names", async () => {
-    const offers = async (...words: string[]) =>
-      (await launcher.run("--get-yargs-completions", "launcher", ...words)).stdout.split("\n");
-    expect(await offers("re")).toContainEqual(expect.stringMatching(/^reload/));
-    expect(await offers("stop", "")).toEqual(["main", "noisy"]);
+    const offers = (...words: string[]) => launcher.run("--get-yargs-completions", "launcher", ...words);
+    expect(await offers("re")).toMatchObject({ stdout: expect.stringMatching(/^reload/m), stderr: "" });
+    expect(await offers("stop", "")).toEqual({ stdout: "main\nnoisy", stderr: "", exitCode: 0 });
   });
 
   test("reset is refused", async () => {

@@ -1,8 +1,11 @@
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
+import { LAUNCHER } from "../support/cli.js";
 import { type LaunchSetup, launchForTest, spawnLauncher } from "../support/launch.js";
 import { startRedis } from "../support/redis.js";
 import { tempFolder } from "../support/temp.js";
@@ -81,6 +84,23 @@ test("SIGHUP drains too, with standard output and error closed", async () => {
   expect(await reply).toMatchObject({ output: "released" });
   expect([await launcher.exited, survivorsOf(started)]).toEqual([0, []]);
 });
+
+test.runIf(process.platform === "linux" && !spawnSync("script", ["--version"]).error)(
+  "on a terminal it draws the table, and stops cleanly when the terminal is closed",
+  async () => {
+    const cwd = tempFolder({ "circles.json": [{ name: "main", port: 0, actors: 0 }] });
+    const command = `"${process.execPath}" "${LAUNCHER}" & trap 'kill -HUP $!' HUP; wait; wait $!; echo $? > code`;
+    const env = { ...process.env, NO_COLOR: "", TERM: "xterm", SHELL: "/bin/sh" };
+    const terminal = spawn("script", ["--quiet", "--command", command, "/dev/null"], { cwd, env });
+    onTestFinished(() => void terminal.kill("SIGKILL"));
+    let screen = "";
+    terminal.stdout.setEncoding("utf8").on("data", (text) => (screen += text));
+    await expect.poll(() => stripVTControlCharacters(screen)).toMatch(/│ key +0[23][0-9a-f]{64} │.*Ctrl\+C stops/s);
+
+    terminal.kill("SIGKILL");
+    await expect.poll(() => readFileSync(join(cwd, "code"), "utf8")).toBe("0\n");
+  },
+);
 
 test("it stops with Redis down", async () => {
   const redis = await startRedis();

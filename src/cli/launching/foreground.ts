@@ -1,3 +1,5 @@
+import { closeSync } from "node:fs";
+import { isatty } from "node:tty";
 import { hasRedisSecret } from "../../config/redis-url.js";
 import { Launcher } from "../../launcher/launcher.js";
 import type { LauncherOptions } from "../../launcher/options.js";
@@ -30,6 +32,7 @@ export const runInForeground = async (
 ): Promise<void> => {
   // The title takes the place of the arguments in `ps`.
   if (options.redisUrl && hasRedisSecret(options.redisUrl)) process.title = "launcher";
+  releaseLostTerminalAtExit();
   const opening = Launcher.open(options);
   const once = (act: (launcher: Launcher) => unknown): void => void opening.then(act, () => {});
   onStopSignals({
@@ -49,8 +52,18 @@ export const runInForeground = async (
   } finally {
     await launcher.stop();
     view.endProgress();
+    // Left to end by itself, Node drops its signal handlers first, and a late Ctrl+C would replace the exit code.
+    process.once("beforeExit", () => process.exit());
     setTimeout(() => process.exit(), EXIT_WAIT_MS).unref();
   }
+};
+
+/** Node restores a terminal's settings as it exits, and aborts if that terminal has been closed. */
+const releaseLostTerminalAtExit = (): void => {
+  const terminals = [0, 1, 2].filter((stream) => isatty(stream));
+  process.once("exit", () => {
+    for (const stream of terminals) if (!isatty(stream)) closeSync(stream);
+  });
 };
 
 const attachView = (launcher: Launcher, logFormat: LogFormat): LaunchView => {
