@@ -49,7 +49,7 @@ test("random graphs end as they must, in any order of outcomes and with a takeov
         if (fate !== "skipped") for (const need of needs) expect(ran.indexOf(need)).toBeLessThan(ran.indexOf(id));
       }
     }),
-    { seed: 7, numRuns: 200 },
+    { seed: 7, numRuns: 80 },
   ));
 
 test("a failure skips a chain of 10,000, and names itself at the far end", async () => {

@@ -1,4 +1,5 @@
 import { HeroScriptError } from "../../heroscript/cursor.js";
+import { isHeroScript } from "../../heroscript/detect.js";
 import { parseHeroScript } from "../../heroscript/parse.js";
 import { Engine } from "../../rhai/engine.js";
 import { RhaiError } from "../../rhai/errors.js";
@@ -12,7 +13,7 @@ export const syntaxChecker = (): ((payload: string) => string | undefined) => {
   const engine = new Engine({ limits: { nesting: DEEPEST_NESTING, sourceBytes: LIMITS.planBytes } });
   return (payload) => {
     try {
-      if (payload.trimStart().startsWith("!!")) parseHeroScript(payload);
+      if (isHeroScript(payload)) parseHeroScript(payload);
       else engine.compile(payload);
       return undefined;
     } catch (error) {

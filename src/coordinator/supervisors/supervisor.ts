@@ -59,8 +59,10 @@ export class Supervisor implements Runner {
     this.#closed.abort();
   }
 
-  describe(submitter: Submitter): Promise<RunnerReport> {
-    return this.#call("get_runner", { submitter });
+  async describe(submitter: Submitter): Promise<RunnerReport> {
+    const report = await this.#call<RunnerReport>("get_runner", { submitter });
+    this.load = report.load;
+    return report;
   }
 
   async create(job: StepJob): Promise<void> {
@@ -89,9 +91,9 @@ export class Supervisor implements Runner {
     try {
       return await this.#client.call<Result>(method, params);
     } catch (error) {
-      const known = error instanceof RpcError ? fromRpcError(error, String(params.job_id)) : error;
-      if (error instanceof RpcError && error.code === RPC_CODE.unavailable) this.#noteOutage(error.message);
-      throw known;
+      if (!(error instanceof RpcError)) throw error;
+      if (error.code === RPC_CODE.unavailable) this.#noteOutage(error.message);
+      throw fromRpcError(error, String(params.job_id));
     } finally {
       this.#calls--;
     }
