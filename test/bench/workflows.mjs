@@ -26,10 +26,19 @@ const circles = async (redis) => {
   const folder = mkdtempSync(join(tmpdir(), "circles-bench-"));
   const port = await freePort();
   writeFileSync(join(folder, "circles.json"), JSON.stringify([{ name: "main", port }]));
-  const worker = await startProcess(process.execPath, [LAUNCHER, folder, "--json", "--redis-url", redis.url], '"ready"');
+  const worker = await startProcess(
+    process.execPath,
+    [LAUNCHER, folder, "--json", "--redis-url", redis.url],
+    '"ready"',
+  );
   const client = await CircleClient.connect(`ws://127.0.0.1:${port}`, { secretKey: randomBytes(32).toString("hex") });
 
-  const step = (id, depends_on) => ({ id, runner: "main", payload: "input.values().reduce(|a, b| a + b, 1)", depends_on });
+  const step = (id, depends_on) => ({
+    id,
+    runner: "main",
+    payload: "input.values().reduce(|a, b| a + b, 1)",
+    depends_on,
+  });
   const shapes = {
     chain: (size) => ids(size).map((id, index) => step(id, index > 0 ? [`s${index - 1}`] : [])),
     "fan-out": (size) => [...ids(size - 1).map((id) => step(id, [])), step(`s${size - 1}`, ids(size - 1))],
@@ -59,7 +68,11 @@ const bullmq = async (redis) => {
   const step = (name, children) => ({ name, queueName: "bull", children });
   const shapes = {
     chain: (size) => ids(size).reduce((child, name) => step(name, child && [child]), undefined),
-    "fan-out": (size) => step("last", ids(size - 1).map((name) => step(name))),
+    "fan-out": (size) =>
+      step(
+        "last",
+        ids(size - 1).map((name) => step(name)),
+      ),
   };
   const run = async (shape, size) => {
     const result = await (await flows.add(shapes[shape](size))).job.waitUntilFinished(events);
@@ -97,7 +110,9 @@ for (const shape of ["chain", "fan-out"]) {
   });
   console.log(`\nA ${shape}, median of ${ROUNDS} rounds`);
   console.table(Object.fromEntries(Object.entries(results).map(([name, result]) => [name, row(result)])));
-  judge(`${shape}: time of ${LARGE} steps / of ${SMALL}`, results.circles.large / results.circles.small, { atMost: 13 });
+  judge(`${shape}: time of ${LARGE} steps / of ${SMALL}`, results.circles.large / results.circles.small, {
+    atMost: 13,
+  });
 }
 
 for (const { close } of contenders) await close();

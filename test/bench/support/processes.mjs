@@ -34,13 +34,17 @@ export const startProcess = async (program, args, readyText) => {
 export const startActor = (redisUrl, queue) =>
   startProcess(process.execPath, [ACTOR, "-c", queue, "-r", redisUrl], "Taking jobs");
 
-/** A Redis of the benchmark's own, on a free loopback port, that keeps nothing on disk. */
-export const startRedis = async () => {
+export const freePort = async () => {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address();
   await new Promise((resolve) => probe.close(resolve));
+  return port;
+};
 
+/** A Redis of the benchmark's own, on a free loopback port, that keeps nothing on disk. */
+export const startRedis = async () => {
+  const port = await freePort();
   const folder = mkdtempSync(join(tmpdir(), "circles-bench-"));
   const program = spawnSync("redis-server", ["--version"]).error ? "valkey-server" : "redis-server";
   const args = ["--port", `${port}`, "--bind", "127.0.0.1", "--dir", folder, "--save", ""];

@@ -47,7 +47,7 @@ export const bullmq = async (redis) => {
   return { name: "BullMQ", worker, run, close: () => Promise.all([queue.close(), events.close()]) };
 };
 
-const startPeer = async (name, packages, { port }) => {
+export const startPeer = async (name, packages, { port }) => {
   const { folder, require } = installPeers(packages);
   const worker = await startProcess(
     process.execPath,
