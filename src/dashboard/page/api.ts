@@ -5,6 +5,17 @@ import type { Results } from "./results.js";
 /** Calls a method of the control API. It rejects with an error whose message is fit to show. */
 export type Call = <Method extends PageMethod>(method: Method, params?: object) => Promise<Results[Method]>;
 
+/** These take as long as the work that they start. Any other call that hangs counts as unanswered. */
+const PATIENT: PageMethod[] = [
+  "launcher_reload",
+  "service_start",
+  "service_stop",
+  "circle_restart",
+  "circle_scale",
+  "circle_play",
+];
+const PATIENCE_MS = 15_000;
+
 export class UnreachableError extends Error {}
 export class WrongTokenError extends Error {}
 
@@ -13,6 +24,7 @@ export const connect =
   async <Method extends PageMethod>(method: Method, params = {}) => {
     const response = await fetch("/api", {
       method: "POST",
+      signal: PATIENT.includes(method) ? undefined : AbortSignal.timeout(PATIENCE_MS),
       headers: { Authorization: `Bearer ${encodeURIComponent(token)}`, "Content-Type": "application/json" },
       body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
     }).catch(unreachable);

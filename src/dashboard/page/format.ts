@@ -1,3 +1,5 @@
+import { formatDuration } from "../../base/units.js";
+
 export const UNKNOWN = "–";
 
 /** "7", "0.5", "1,204", "38.2k". */
@@ -7,9 +9,11 @@ export const formatNumber = (value: number): string => {
   return value >= 100 ? Math.round(value).toLocaleString("en") : `${Math.round(value * 10) / 10}`;
 };
 
-/** "0.25 ms", "38 ms", "1.2 s". */
-export const formatSeconds = (seconds: number): string =>
-  seconds < 0.9995 ? `${rounded(Math.round(seconds * 1e5) / 100)} ms` : `${rounded(seconds)} s`;
+/** "0.25 ms", "38 ms", "1.2 s", "3m 05s". */
+export const formatSeconds = (seconds: number): string => {
+  if (seconds < 0.9995) return `${rounded(Math.round(seconds * 1e5) / 100)} ms`;
+  return seconds < 120 ? `${rounded(seconds)} s` : formatDuration(seconds);
+};
 
 export const formatPercent = (percent: number): string => `${percent.toFixed(percent < 10 ? 1 : 0)}%`;
 

@@ -1,4 +1,4 @@
-// What the page reads of the control API's results. docs/control-api.md is the reference.
+// What the page reads of the control API's results. The launcher's `rpc.discover` describes them in full.
 
 import type { StepReport, WorkflowPage, WorkflowReport } from "../../coordinator/reports.js";
 
@@ -72,7 +72,6 @@ export interface Job extends JobSummary {
   output?: string;
   error?: string;
   line?: number;
-  position?: number;
   logs: string[];
 }
 
@@ -80,7 +79,7 @@ export interface Played {
   job_id: string;
   logs: string[];
   output?: string;
-  error?: { kind: string; message: string; line?: number; position?: number };
+  error?: { kind: string; message: string; line?: number };
 }
 
 export interface LogRecord {
@@ -91,6 +90,7 @@ export interface LogRecord {
   source?: string;
   job_id?: string;
   msg: string;
+  [field: string]: unknown;
 }
 
 export interface Results {

@@ -68,11 +68,8 @@ export const Piece = ({ title, text, children }: { title: string; text?: string;
     </section>
   );
 
-export const describeFailure = (failure: { kind?: string; line?: number; position?: number }, text: string): string => {
-  const { kind, line, position } = failure;
-  const place = line ? `line ${line}${position ? `, position ${position}` : ""}` : undefined;
-  return [[kind, place].filter(Boolean).join(" at "), text].filter(Boolean).join("\n");
-};
+export const describeFailure = (kind: string | undefined, message: string): string =>
+  kind ? `${kind}: ${message}` : message;
 
 const LeftOut = ({ count }: { count: number }): VNode | null =>
   count > 0 ? <p class="note">{formatNumber(count)} more characters are not shown.</p> : null;

@@ -18,6 +18,7 @@ export interface PlotSpec {
 }
 
 const LOGARITHMIC = 3;
+const SHORTEST_SPAN_MS = 60_000;
 const FONT = '11px "Inter", system-ui, sans-serif';
 const AXIS_COLOUR = "#858b99";
 const GRID_COLOUR = "#858b9924";
@@ -38,10 +39,12 @@ export const Plot = ({ spec, history, seconds }: { spec: PlotSpec; history?: His
   useEffect(() => plot?.setSize(size), [plot, size]);
   useEffect(() => {
     const end = samples.at(-1)?.time ?? Date.now();
+    // A young history is spread out, in place of being squeezed against the right edge.
+    const span = Math.min(Math.max(end - (samples[0]?.time ?? end), SHORTEST_SPAN_MS), seconds * 1000);
     const columns = spec.series.map(({ figure }) => samples.map((sample) => sample[figure]));
     plot?.batch(() => {
       plot.setData([samples.map(({ time }) => time), ...columns], false);
-      plot.setScale("x", { min: end - seconds * 1000, max: end });
+      plot.setScale("x", { min: end - span, max: end });
     });
   }, [plot, history, seconds]);
 

@@ -12,9 +12,10 @@ import { useSession } from "../session.js";
 import { usePoll } from "../use-poll.js";
 
 /** The filters look at all that are kept. */
-const LINES = { kept: 5000, shown: 500 };
+const LINES = { kept: 5000, shown: 500, read: 1000 };
 const NEAR_END_PIXELS = 24;
 const LABEL_COLOURS = 6;
+const COMMON_FIELDS = new Set(["seq", "time", "level", "circle", "source", "job_id", "msg"]);
 
 const LEVELS = [
   ["", "All"],
@@ -28,13 +29,14 @@ export const Logs = ({ route }: { route: Route }): VNode => {
   const [levels, setLevels] = useState<string>("");
   const log = usePoll<Results["log_read"]>(
     async (previous) => {
-      const page = await call("log_read", { name: route.circle, after: previous?.cursor, limit: LINES.kept });
+      const page = await call("log_read", { name: route.circle, after: previous?.cursor, limit: LINES.read });
       return { ...page, records: [...(previous?.records ?? []), ...page.records].slice(-LINES.kept) };
     },
     { subject: [route.circle], everyMs: 500 },
   );
   const isWanted = (record: LogRecord): boolean =>
-    (!levels || levels.includes(record.level)) && matches(`${labelOf(record)} ${record.msg}`, search);
+    (!levels || levels.includes(record.level)) &&
+    matches(`${labelOf(record)} ${record.msg}${detailsOf(record)}`, search);
 
   return (
     <>
@@ -58,6 +60,7 @@ export const Logs = ({ route }: { route: Route }): VNode => {
 
 /** It follows the end. Scrolling up holds the lines still, so that they can be read. */
 const Tail = ({ records }: { records: LogRecord[] }): VNode => {
+  const places = new Map(useSession().circles.map(({ name }, index) => [name, index]));
   const box = useRef<HTMLDivElement>(null);
   const [held, hold] = useState<LogRecord[]>();
   useLayoutEffect(() => {
@@ -70,7 +73,7 @@ const Tail = ({ records }: { records: LogRecord[] }): VNode => {
     <>
       <div ref={box} class="log" role="log" aria-label="Log" aria-live="off" onScroll={onScroll}>
         {(held ?? records).map((record) => (
-          <Line key={record.seq} record={record} />
+          <Line key={record.seq} record={record} place={places.get(record.circle ?? "")} />
         ))}
       </div>
       {held && (
@@ -82,17 +85,25 @@ const Tail = ({ records }: { records: LogRecord[] }): VNode => {
   );
 };
 
-const Line = memo(({ record }: { record: LogRecord }): VNode => {
-  const { time, level, circle, job_id: job, msg } = record;
-  const colour = [...(circle ?? "")].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % LABEL_COLOURS;
+const Line = memo(({ record, place }: { record: LogRecord; place?: number }): VNode => {
+  const { time, level, circle, source, job_id: job, msg } = record;
   return (
     <div class={`line level-${level}`}>
       <time dateTime={time}>{formatClock(time)}</time>
-      <b class={circle && `label-${colour}`}>{labelOf(record)}</b>
-      <span>{msg}</span>
+      <b class={place === undefined ? undefined : `label-${place % LABEL_COLOURS}`}>{labelOf(record)}</b>
+      <span class={source === "script" ? "printed" : undefined}>
+        {msg}
+        <i>{detailsOf(record)}</i>
+      </span>
       {circle && job && <a href={hrefOf({ view: "jobs", circle, job })}>job</a>}
     </div>
   );
 });
+
+const detailsOf = (record: LogRecord): string =>
+  Object.entries(record)
+    .filter(([name]) => !COMMON_FIELDS.has(name))
+    .map(([name, value]) => ` ${name}=${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .join("");
 
 const labelOf = ({ circle, source }: LogRecord): string => circle ?? source ?? "launcher";

@@ -57,7 +57,7 @@ export const Console = ({ route, transcript }: { route: Route; transcript: Trans
 
 const Exchange = ({ entry: { circle, script, ended } }: { entry: Entry }): VNode => {
   const { job_id: job, logs = [], output, error } = ended?.played ?? {};
-  const failure = error ? describeFailure(error, error.message) : ended?.refusal;
+  const failure = error ? describeFailure(error.kind, error.message) : ended?.refusal;
   return (
     <article class="exchange">
       <div class="note">

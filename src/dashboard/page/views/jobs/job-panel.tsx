@@ -58,8 +58,8 @@ export const JobPanel = ({ route, id }: { route: Route; id: string }): VNode => 
 
 /** What went in and what came out. */
 export const Pieces = ({ job }: { job: Partial<Omit<Job, "status">> }): VNode => {
-  const { script, input, output, error, error_kind: kind, line, position, logs = [] } = job;
-  const failure = error === undefined ? undefined : describeFailure({ kind, line, position }, error);
+  const { script, input, output, error, error_kind: kind, line, logs = [] } = job;
+  const failure = error === undefined ? undefined : describeFailure(kind, error);
   return (
     <>
       <Piece title="Error" text={failure}>

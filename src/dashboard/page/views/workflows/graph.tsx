@@ -1,6 +1,6 @@
 import type { ComponentChildren, TargetedKeyboardEvent, TargetedPointerEvent, VNode } from "preact";
 import { memo } from "preact/compat";
-import { useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { StepReport } from "../../../../coordinator/reports.js";
 import { Button } from "../../parts/button.js";
 import type { Route } from "../../route.js";
@@ -28,6 +28,10 @@ export const Graph = ({ steps, route, children }: GraphProps): VNode => {
   // A workflow's steps never change; only their states do.
   const needs = useMemo(() => needsOf(steps), []);
   const layout = useMemo(() => layOut(needs, room.width), [room.width]);
+
+  useEffect(() => {
+    frame.current?.querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }, [route.step, room.width]);
 
   const fitting = Math.min(room.width / layout.width, room.height / layout.height, 1);
   const scale = zoom ?? (layout.kind === "tiles" ? 1 : Math.max(fitting, SCALE.readable));
@@ -74,7 +78,7 @@ const Edges = memo(({ layout: { edges }, chosen }: { layout: Layout; chosen?: st
   const joined = (some: Edge[]): string => some.map(({ path }) => path).join("");
   return (
     <svg aria-hidden="true">
-      {edges.length <= MAX_EDGES && <path d={joined(edges)} />}
+      {edges.length <= MAX_EDGES && <path d={joined(edges.filter(({ wraps }) => !wraps))} />}
       <path class="chosen" d={joined(edges.filter(({ from, to }) => from === chosen || to === chosen))} />
     </svg>
   );

@@ -15,6 +15,8 @@ export interface Link {
 export interface Edge extends Link {
   /** For an SVG path. */
   path: string;
+  /** It runs back to the start of a later line. */
+  wraps?: boolean;
 }
 
 export interface Layout extends Size {

@@ -32,7 +32,7 @@ export const asTiles = (levels: string[][], links: Link[], width: number): Layou
 
   const edges = links.map(({ from, to }) => {
     const [start, end] = [from, to].map((id) => places.get(id)) as [Point, Point];
-    return { from, to, path: curveThrough([sidesOf(start, TILE)[1], sidesOf(end, TILE)[0]]) };
+    return { from, to, wraps: end.x <= start.x, path: curveThrough([sidesOf(start, TILE)[1], sidesOf(end, TILE)[0]]) };
   });
   return { kind: "tiles", box: TILE, width: size.width, height: size.height - gap + MARGIN, places, edges };
 };
