@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Browser, Locator, Page } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { CircleClient } from "../../src/client/circle-client.js";
 import { openPage, startBrowser } from "../support/browser.js";
 import { launchForTest, startLauncher, type TestLauncher } from "../support/launch.js";
@@ -15,14 +15,22 @@ let client: CircleClient;
 
 beforeAll(async () => {
   const config = [
-    { name: "main", port: 0, concurrency: 2 },
+    { name: "main", port: 0, concurrency: 2, timeout: 120 },
     { name: ODD_NAME, port: 0, actors: 0 },
   ];
   [browser, launcher] = await Promise.all([startBrowser(), startLauncher({ config, args: ["--ui"] })]);
-  const { url, secret_key } = await launcher.access();
-  client = await CircleClient.connect(url, { secretKey: secret_key });
 });
-afterAll(() => Promise.all([browser.close(), client.close(), launcher.stop()]));
+afterAll(() => Promise.all([browser.close(), launcher.stop()]));
+
+const connectTo = async (name: string) => {
+  const { url, secret_key } = await launcher.access(name);
+  return CircleClient.connect(url, { secretKey: secret_key });
+};
+
+beforeEach(async () => {
+  client = await connectTo("main");
+  return () => client.close();
+});
 
 /** The test fails if the page causes any fault. */
 const visit = async (place = "", options = {}) => {
@@ -57,22 +65,17 @@ test("a circle is stopped, started and restarted from its row", async () => {
   await press(page, "Start main");
   await textOf(state).toBe("running");
   const { pids } = await launcher.circle();
-  await page.getByText("main is running.").waitFor();
   await press(page, "Restart main");
   await expect.poll(() => launcher.circle()).toMatchObject({ state: "running", pids: [expect.not.toBeOneOf(pids)] });
-
-  const { url, secret_key } = await launcher.access();
-  client = await CircleClient.connect(url, { secretKey: secret_key });
 });
 
 test("the plots and the table follow the load", async () => {
   const page = await visit();
   const headline = (name: string) => page.getByRole("region", { name }).locator("strong");
-  const { url, secret_key } = await launcher.access(ODD_NAME);
-  const unserved = await CircleClient.connect(url, { secretKey: secret_key });
+  const unserved = await connectTo(ODD_NAME);
   onTestFinished(() => unserved.close());
   for (const script of ["1", "2", "3"]) unserved.play(script).catch(() => {});
-  const load = setInterval(() => client.play("1"), 100);
+  const load = setInterval(() => client.play("1").catch(() => {}), 100);
   onTestFinished(() => clearInterval(load));
 
   await textOf(headline("Throughput")).toMatch(/[1-9]/);
@@ -157,7 +160,7 @@ test("a workflow's graph shows its steps' states as they change", async () => {
   const step = (id: string, payload: string, ...depends_on: string[]) => ({ id, runner: "main", payload, depends_on });
   const steps = [
     step("first", "21"),
-    step("slow", 'if !db::has("go") { sleep(25); } input.first * 2', "first"),
+    step("slow", 'if !db::has("go") { loop { sleep(0.1); } } input.first * 2', "first"),
     step("last", "input.slow", "slow"),
   ];
   await submit({ name: "pipeline", steps });

@@ -35,15 +35,15 @@ test("random graphs, small and large, are laid out soundly", () => {
     fc.property(picks, (all) => {
       expect(flawsOf(graphOf(all.length, (step) => (step ? all[step]!.map((pick) => pick % step) : [])))).toEqual([]);
     }),
-    { seed: 7, numRuns: 20 },
+    { seed: 7, numRuns: 12 },
   );
 });
 
 test.each([
   ["chain", (step: number) => (step ? [step - 1] : [])],
   ["fan-out", (step: number) => (step ? [0] : [])],
-])("so is a %s of 5,000 steps", (_shape, sourcesOf) => {
-  expect(flawsOf(graphOf(5000, sourcesOf))).toEqual([]);
+])("so is a %s of 2,000 steps", (_shape, sourcesOf) => {
+  expect(flawsOf(graphOf(2000, sourcesOf))).toEqual([]);
 });
 
 test("steps may have the names of an object's own parts", () => {

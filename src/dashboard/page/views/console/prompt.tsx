@@ -18,17 +18,20 @@ export const Prompt = ({ circle, transcript }: { circle: string; transcript: Tra
   };
 
   /** Only from an empty field or a script as it was recalled, so that nothing typed is lost. */
-  const recall = (step: number): void => {
+  const recall = (event: Event, step: number): void => {
     const scripts = [...new Set(["", ...entries.map(({ script }) => script).reverse()])];
-    if (scripts.includes(draft)) setDraft(scripts[scripts.indexOf(draft) + step] ?? draft);
+    const script = scripts.includes(draft) ? scripts[scripts.indexOf(draft) + step] : undefined;
+    if (script === undefined) return;
+    event.preventDefault();
+    setDraft(script);
   };
 
   const onKeyDown = (event: TargetedKeyboardEvent<HTMLTextAreaElement>): void => {
     const { key, shiftKey, isComposing, currentTarget } = event;
     if (shiftKey || isComposing) return;
     if (key === "Escape") currentTarget.blur();
-    if (key === "ArrowUp" && !draft.slice(0, currentTarget.selectionStart).includes("\n")) recall(1);
-    if (key === "ArrowDown" && !draft.slice(currentTarget.selectionEnd).includes("\n")) recall(-1);
+    if (key === "ArrowUp" && !draft.slice(0, currentTarget.selectionStart).includes("\n")) recall(event, 1);
+    if (key === "ArrowDown" && !draft.slice(currentTarget.selectionEnd).includes("\n")) recall(event, -1);
     if (key !== "Enter") return;
     event.preventDefault();
     submit();
