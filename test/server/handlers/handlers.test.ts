@@ -25,6 +25,7 @@ const files = {
     { name: "flaky", "x-retries": 1 },
     { name: "refuse", errors: [{ code: 7, message: "Not today" }] },
     { name: "hang", "x-timeout": 0.2 },
+    { name: "block", "x-timeout": 0.2 },
   ]),
   "notes.mjs": `
     let tries = 0;
@@ -36,6 +37,7 @@ const files = {
     };
     export const flaky = () => { if (++tries === 1) throw new Error("first try"); return tries; };
     export const refuse = (_, { db }) => { db.set("refused", 100); throw new Error("Not today: it rains"); };
+    export const block = () => { for (;;); };
     export const hang = () => new Promise(() => {});`,
 };
 
@@ -143,7 +145,7 @@ describe("a JavaScript handler", () => {
   });
 });
 
-test.each(["sums/spin", "notes/hang"])("%s ends at its x-timeout", async (path) => {
+test.each(["sums/spin", "notes/hang", "notes/block"])("%s ends at its x-timeout", async (path) => {
   expect((await rest(path, {})).json.error).toMatchObject({ code: -32000, data: { kind: "Timeout" } });
 });
 
