@@ -179,6 +179,11 @@ export class ClaimLoop implements CrewHost {
 
   async #recover(error: unknown): Promise<void> {
     if (this.#state === "closed") return;
+    if (this.#state === "draining" && this.#held.size === 0) {
+      this.#options.logger?.warn(`${messageOf(error)} The jobs that could not be reported will run again.`);
+      this.#state = "closed";
+      return;
+    }
     if (messageOf(error) !== this.#lastError) this.#options.logger?.warn(`${messageOf(error)} Trying again.`);
     this.#lastError = messageOf(error);
     await sleep(PAUSE_AFTER_ERROR_MS);

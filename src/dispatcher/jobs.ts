@@ -11,7 +11,7 @@ import { listOf } from "./script-runner.js";
 import type { ScriptName } from "./scripts.js";
 import { encodeSettings, type QueueConfig } from "./settings.js";
 import { type LiveActor, type QueueStats, readStats } from "./stats.js";
-import { Submitter } from "./submitter.js";
+import { type Submission, Submitter } from "./submitter.js";
 import type { JobPage, JobRecord, JobResult, JobSpec, ListOptions, Receipt, StoredJob, WaitOptions } from "./types.js";
 import { Waiters } from "./waiters.js";
 
@@ -58,25 +58,26 @@ export class Jobs {
 
   /** Stores a job without starting it. It counts as pending. With `watch`, a later `wait` hears of its end sooner. */
   async create(spec: JobSpec, { watch }: { watch?: true } = {}): Promise<Receipt> {
-    return this.#submitter.submit({ job: withId(spec), hold: true, watch });
+    return this.#submitter.submit({ ...toSubmission(spec), hold: true, watch });
   }
 
   /** Stores a job and starts it. If the id is that of the caller's `created` job, that one starts. */
   async submit(spec: JobSpec, { signal }: WaitOptions = {}): Promise<Receipt> {
-    return this.#submitter.submit({ job: withId(spec) }, signal);
+    return this.#submitter.submit(toSubmission(spec), signal);
   }
 
   /** Submits a job and waits for it, as `wait` does. */
   async run(spec: JobSpec, { signal }: WaitOptions = {}): Promise<JobResult> {
     signal?.throwIfAborted();
-    const job = withId(spec);
-    if (spec.id !== undefined) {
+    const entry = toSubmission(spec);
+    entry.watch = true;
+    if (!entry.fresh) {
       // The id may be another caller's, whose outcome must not be heard before the refusal.
-      const { id } = await this.#submitter.submit({ job, watch: true }, signal);
+      const { id } = await this.#submitter.submit(entry, signal);
       return this.wait(id, { signal });
     }
-    const waiter = this.#waiters.add(job.id as string, signal);
-    this.#submitter.submit({ job, watch: true }, signal).then(() => this.#waiters.askAfter(waiter), waiter.settle);
+    const waiter = this.#waiters.add(entry.job.id as string, signal);
+    this.#submitter.submit(entry, signal).then(() => this.#waiters.askAfter(waiter), waiter.settle);
     return waiter.result;
   }
 
@@ -189,8 +190,9 @@ export class Jobs {
   }
 }
 
-const withId = (spec: JobSpec): StoredJob => {
+const toSubmission = (spec: JobSpec): Submission => {
   const job = encodeJob(spec);
+  const fresh = job.id === undefined;
   job.id ??= randomUUID();
-  return job;
+  return { job, fresh, watch: undefined };
 };

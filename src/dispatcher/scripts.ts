@@ -10,6 +10,7 @@ import circle from "./lua/lib/circle.lua";
 import claims from "./lua/lib/claims.lua";
 import clock from "./lua/lib/clock.lua";
 import ending from "./lua/lib/ending.lua";
+import express from "./lua/lib/express.lua";
 import foreign from "./lua/lib/foreign.lua";
 import inbox from "./lua/lib/inbox.lua";
 import job from "./lua/lib/job.lua";
@@ -21,6 +22,7 @@ import queueing from "./lua/lib/queueing.lua";
 import results from "./lua/lib/results.lua";
 import retention from "./lua/lib/retention.lua";
 import store from "./lua/lib/store.lua";
+import timings from "./lua/lib/timings.lua";
 import upkeep from "./lua/lib/upkeep.lua";
 import writes from "./lua/lib/writes.lua";
 import list from "./lua/list.lua";
@@ -43,7 +45,7 @@ const SCRIPTS = {
   collect: [...QUEUE, collect],
   configure: [...QUEUE, configure],
   delete: [...QUEUE, remove],
-  exchange: [...QUEUE, admission, inbox, store, results, claims, exchange],
+  exchange: [...QUEUE, admission, inbox, store, timings, express, results, claims, exchange],
   get: [...QUEUE, get],
   list: [...QUEUE, list],
   readStore: [...BASE, store, readStore],
@@ -52,7 +54,7 @@ const SCRIPTS = {
   start: [...QUEUE, admission, start],
   stats: [...QUEUE, statistics],
   stop: [...QUEUE, stop],
-  submit: [...QUEUE, admission, submit],
+  submit: [...QUEUE, admission, timings, express, submit],
 };
 
 export type ScriptName = keyof typeof SCRIPTS;

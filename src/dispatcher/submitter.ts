@@ -11,12 +11,15 @@ const LONGEST_PAUSE_MS = 100;
 
 export interface Submission {
   job: StoredJob;
+  /** Its id was made just now, so no other job has it. */
+  fresh?: boolean;
   /** Store it without starting it. */
   hold?: true;
   /** Have its outcome sent to this dispatcher. */
   watch?: true;
   receipt?: string;
-  may_wait?: boolean;
+  /** Do not offer to wait for room. */
+  last_try?: boolean;
 }
 
 type Verdict = "new" | "duplicate" | "taken" | "replay" | { full: "caller" | "circle"; wait?: number };
@@ -40,7 +43,6 @@ export class Submitter {
 
   async submit(entry: Submission, signal?: AbortSignal): Promise<Receipt> {
     const id = entry.job.id as string;
-    entry.may_wait = true;
     if (entry.job.signed_job) entry.receipt = randomUUID();
     let verdict = await this.#send(entry);
     if (typeof verdict === "object" && verdict.wait !== undefined) {
@@ -81,7 +83,7 @@ export class Submitter {
     const end = performance.now() + seconds * 1000;
     for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
       await sleep(Math.max(Math.min(pause, end - performance.now()), 0), undefined, { signal });
-      entry.may_wait = performance.now() < end;
+      entry.last_try = performance.now() >= end;
       const verdict = await this.#send(entry);
       if (typeof verdict !== "object" || verdict.wait === undefined) return verdict;
     }

@@ -15,7 +15,7 @@ beforeAll(async () => {
     "circles.json": [
       { name: "test", port: 0, limits, env: { A: "circle", B: "circle" }, modules: ["lib", "host.mjs"] },
     ],
-    "lib/maths.rhai": "fn double(x) { x * 2 }",
+    "lib/maths.rhai": "\n\nfn double(x) { x * 2 }",
     "host.mjs": `
       export const later = async (x) => x + 1;
       export const spin = () => { for (;;); };
@@ -50,6 +50,8 @@ describe("a script", () => {
 
   test("can use the circle's modules", async () => {
     expect(await circle.output('import "maths" as maths; later(maths::double(20))')).toBe("41");
+    const failure = { line: 2, message: expect.stringMatching(/^maths\.rhai: .*line 3/) };
+    await expect(circle.run('import "maths" as maths;\nmaths::double("x")')).rejects.toMatchObject(failure);
   });
 
   test("fails with Rhai's kind, the place and its logs", async () => {

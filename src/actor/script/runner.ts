@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { messageOf } from "../../base/errors.js";
 import { scriptLimits } from "../../config/defaults.js";
 import type { ClaimedJob, RunResult } from "../../dispatcher/work.js";
@@ -87,7 +88,10 @@ const describeFailure = (error: unknown, run: JobRun): RunResult => {
   // Nothing is written. But a failure that came of reading stale values is no failure, so the reads are still checked.
   const transaction = record && { ...record, writes: [] };
   if (!(error instanceof RhaiError)) return { ...failure("ErrorRuntime", messageOf(error)), transaction };
-  const place = { line: error.line?.toString(), position: error.position?.toString() };
+  // The job's own script has no file. A fault in a module or handler is placed at the call that led there.
+  const where = error.file === undefined ? error : error.chain.findLast(({ file }) => file === undefined);
+  const place = { line: where?.line?.toString(), position: where?.position?.toString() };
+  const message = error.file === undefined ? error.fullMessage : `${basename(error.file)}: ${error.fullMessage}`;
   if (error.kind === "Timeout") return { ...failure("Timeout", run.timeoutMessage), ...place };
-  return { ...failure(error.kind, error.fullMessage), ...place, transaction };
+  return { ...failure(error.kind, message), ...place, transaction };
 };

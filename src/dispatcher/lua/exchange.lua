@@ -12,10 +12,7 @@ if call('ZADD', circle.actors_key, digits(NOW + circle.settings.lease * SECOND),
   call('HSET', 'hero:actor_info:' .. circle.id, actor, request.info)
 end
 
-for _, outcome in ipairs(request.outcomes) do
-  local job = Leases.job_of(outcome.id, outcome.token)
-  if job then Results.apply(job, outcome) end
-end
+if request.outcomes[1] then Results.take(circle, request.outcomes, key) end
 
 for _, progress in ipairs(request.logs) do
   local job = Job.load(progress.id)
@@ -27,8 +24,11 @@ if request.leaving then
   return commit({})
 end
 
-local again = Inbox.sort(circle)
-Inbox.obey_stops(circle)
+local again = false
+if redis.call('EXISTS', circle.inbox_key, 'hero:stop_queue:' .. circle.id) > 0 then
+  again = Inbox.sort(circle)
+  Inbox.obey_stops(circle)
+end
 Upkeep.run(circle)
 circle.listening = true
 
@@ -58,11 +58,11 @@ end
 
 local next_timer = call('ZRANGE', circle.timers_key, 0, 0, 'WITHSCORES')[2]
 local settings = circle.settings
-return commit({
-  jobs = claimed,
+local reply = commit({
   lost = lost,
   again = again,
   timer_ms = next_timer and math.max(math.ceil((next_timer - NOW) / 1000), 0),
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })
+return '{"jobs":[' .. table.concat(claimed, ',') .. '],' .. string.sub(reply, 2)

@@ -1,5 +1,5 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
--- request: { watcher, entries: [{ job, hold?, watch?, receipt?, may_wait? }] }
+-- request: { watcher, entries: [{ job, fresh?, hold?, watch?, receipt?, last_try? }] }
 -- reply:   for each entry 'new', 'duplicate', 'taken', 'replay', or { full, wait? }
 
 local function resubmit(job, entry)
@@ -19,35 +19,49 @@ local function resubmit(job, entry)
 end
 
 local function refuse(caller, full, entry)
-  local wait = entry.may_wait and Circle.setting(caller, 'on_full') == 'wait' and Circle.setting(caller, 'wait_timeout')
+  local wait = not entry.last_try and Circle.setting(caller, 'on_full') == 'wait' and Circle.setting(caller, 'wait_timeout')
   if not wait then Circle.count(caller.circle, 'rejected') end
   return { full = full, wait = wait or nil }
 end
 
-local function submit(entry)
+local function store(job, caller, entry)
+  job.receipt, job.watchers = entry.receipt, entry.watch and request.watcher
+  if not entry.fresh then Retention.cancel(job) end
+  Queueing.accept(job, caller)
+  if entry.hold then
+    Job.move(job, 'created')
+    Job.set_timer(job)
+  elseif job.dependencies then
+    Job.save(job)
+    return Queueing.release(Job.load(job.id))
+  else
+    local json = entry.fresh and Circle.wake(caller.circle) and Express.suits(job) and cjson.encode(job)
+    if json then Express.issue(job, caller, json) end
+    Queueing.dispatch(job)
+  end
+  Job.save(job)
+end
+
+local function submit(entry, may_exist)
   local job = entry.job
   local caller = Job.caller(job)
   if not Circle.wake(caller.circle) then Upkeep.run(caller.circle) end
-  if call('EXISTS', 'hero:job:' .. job.id) == 1 then
+  if may_exist and call('EXISTS', 'hero:job:' .. job.id) == 1 then
     local existing = Job.load(job.id)
     return existing and resubmit(existing, entry) or 'taken'
   end
   if Job.is_replay(job) then return 'replay' end
   local full = Admission.make_room(caller)
   if full then return refuse(caller, full, entry) end
-
-  job.receipt, job.watchers = entry.receipt, entry.watch and request.watcher
-  Job.create(job)
-  Queueing.accept(job)
-  if entry.hold then
-    Job.move(job, 'created')
-    Job.set_timer(job)
-  else
-    Queueing.release(job)
-  end
+  store(job, caller, entry)
   return 'new'
 end
 
+-- A fresh id can exist only if this very call is being resent, which one question settles for them all.
+local keys = {}
+for place, entry in ipairs(request.entries) do keys[place] = 'hero:job:' .. entry.job.id end
+local any_exists = redis.call('EXISTS', unpack(keys)) > 0
+
 local verdicts = {}
-for place, entry in ipairs(request.entries) do verdicts[place] = submit(entry) end
+for place, entry in ipairs(request.entries) do verdicts[place] = submit(entry, any_exists or not entry.fresh) end
 return commit(verdicts)

@@ -26,10 +26,12 @@ end
 
 -- Takes in a job that was written by another program, or that ended and is to run again. Says why not, like make_room.
 function Admission.enter(job)
-  local full = Admission.make_room(Job.caller(job))
+  local caller = Job.caller(job)
+  local full = Admission.make_room(caller)
   if full then return full end
   if job.stage == 'ended' then Ending.undo(job) end
   Job.move(job, 'created')
-  Queueing.accept(job)
+  Retention.cancel(job)
+  Queueing.accept(job, caller)
   Queueing.release(job)
 end

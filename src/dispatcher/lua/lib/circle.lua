@@ -5,7 +5,7 @@ local circles = {}
 
 -- Names may hold any character, so the first one's length says where it ends.
 local function join(first, second)
-  return #first .. ':' .. first .. ':' .. second
+  return digits(#first) .. ':' .. first .. ':' .. second
 end
 
 local function split(joined)
@@ -25,6 +25,7 @@ function Circle.of(id)
     actors_key = 'hero:actors:' .. id,
     timers_key = 'hero:timers:' .. id,
     index_key = 'hero:index:' .. id,
+    slips_key = 'hero:slips:' .. id,
     ended_key = 'hero:ended:' .. id,
     configured = state[1] ~= false,
     settings = cjson.decode(state[1] or DEFAULTS),
@@ -65,8 +66,9 @@ end
 
 -- The time, made unique and rising within the circle. Tickets order the queue and fence leases.
 function Circle.next_ticket(circle)
-  circle.ticket = math.max(circle.ticket + 1, NOW)
-  return digits(circle.ticket)
+  local ticket = circle.ticket < NOW and NOW or circle.ticket + 1
+  circle.ticket = ticket
+  return digits(ticket)
 end
 
 function Circle.count(circle, name, amount)
@@ -74,7 +76,7 @@ function Circle.count(circle, name, amount)
 end
 
 function Circle.has_actors(circle)
-  if circle.has_actors == nil then circle.has_actors = call('ZCOUNT', circle.actors_key, NOW, '+inf') > 0 end
+  if circle.has_actors == nil then circle.has_actors = call('ZCOUNT', circle.actors_key, NOW_DIGITS, '+inf') > 0 end
   return circle.has_actors
 end
 
@@ -96,7 +98,7 @@ end
 
 function Circle.save(circle)
   if circle.ticket ~= circle.saved_ticket or circle.pending ~= circle.saved_pending then
-    call('HSET', circle.state_key, 'ticket', digits(circle.ticket), 'pending', circle.pending)
+    call('HSET', circle.state_key, 'ticket', digits(circle.ticket), 'pending', digits(circle.pending))
   end
   for name, amount in pairs(circle.counts) do call('HINCRBY', 'hero:stats:' .. circle.id, name, digits(amount)) end
   for _, caller in pairs(circle.callers) do

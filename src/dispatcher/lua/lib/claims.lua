@@ -1,14 +1,15 @@
--- Leases an actor as many jobs as it has room for.
+-- Leases an actor as many jobs as it has room for, and gives each as JSON.
 
 local Claims = {}
 local MAX_CLAIM_BYTES = 8 * 1024 * 1024
+local MAX_CLAIM_JOBS = 1000
 local MAX_DISCARDS = 1000
 
 -- `room` is for any job, and `spare` for jobs marked concurrent. `held` is how many jobs the actor has already.
 function Claims.take(circle, actor, room, spare, held)
+  room = math.min(room, MAX_CLAIM_JOBS)
   local claimed, bytes, discards, stopped = {}, 0, 0, false
-  local unfit = {}
-  local taker = {}
+  local key, unfit, taker = held_key(circle, actor), {}, {}
 
   local function fits_spare(job)
     return spare > 0 and (job.concurrent == 'true' or job.concurrent == '1')
@@ -37,9 +38,14 @@ function Claims.take(circle, actor, room, spare, held)
     end
     if fits_spare(job) then spare = spare - 1 else room = room - 1 end
     Leases.grant(job, actor)
-    claimed[#claimed + 1] = job
-    bytes = bytes + #(job.script or '') + #(job.input or '')
+    claimed[#claimed + 1] = cjson.encode(job)
+    bytes = bytes + #claimed[#claimed]
     stopped = Leases.is_suspect(job)
+  end
+
+  function taker.take_slip(caller, id, slip)
+    room = room - 1
+    claimed[#claimed + 1] = Express.grant(caller, id, slip, actor, key)
   end
 
   Lanes.pick(circle, taker)

@@ -5,10 +5,14 @@ local DAY_SECONDS = 86400
 local time = redis.call('TIME')
 local NOW = time[1] * SECOND + time[2]
 
--- Lua's own conversion keeps only 14 digits.
+local format = string.format
+
+-- Lua's own conversion keeps only 14 digits, and is slow.
 local function digits(number)
-  return string.format('%d', number)
+  return format('%d', number)
 end
+
+local NOW_DIGITS = digits(NOW)
 
 local function days_since_1970(year, month, day)
   -- With the year starting in March, the leap day comes last.

@@ -28,10 +28,9 @@ function Ending.withdraw(job)
 end
 
 function Ending.reply(id, outcome)
-  try_call('RPUSH', 'hero:reply:' .. id, cjson.encode({
-    id = id, status = outcome.error and 'error' or 'finished',
-    output = outcome.output, error = outcome.error, error_kind = outcome.error_kind,
-  }))
+  local reply = outcome.error and { id = id, status = 'error', error = outcome.error, error_kind = outcome.error_kind }
+    or { id = id, status = 'finished', output = outcome.output }
+  redis.pcall('RPUSH', 'hero:reply:' .. id, cjson.encode(reply))
 end
 
 local function wake_dependents(job)
@@ -56,12 +55,13 @@ end
 
 -- `outcome` has `output` or `error`, and any other of OUTCOME_FIELDS. `replied` says that the reply is already there.
 function Ending.finish(job, outcome)
+  local circle = Job.circle(job)
   Ending.withdraw(job)
   Ending.record(job, outcome)
   Job.move(job, 'ended', outcome.error and 'error' or 'finished')
   if not outcome.replied then Ending.reply(job.id, outcome) end
-  Retention.begin(job)
-  Circle.count(Job.circle(job), outcome.error and (COUNTER_OF_KIND[outcome.error_kind] or 'failed') or 'finished')
+  Retention.begin(circle, job.id, Job.caller_name(job))
+  Circle.count(circle, outcome.error and (COUNTER_OF_KIND[outcome.error_kind] or 'failed') or 'finished')
   if job.watchers then Notices.add(job) end
   if job.has_dependents then wake_dependents(job) end
   if job.signed_job then spend_signatures(job, outcome) end

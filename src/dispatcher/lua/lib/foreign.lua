@@ -58,7 +58,7 @@ function Foreign.notice_taken(circle, sorted)
     if job and job.stage == 'inbox' then
       Pending.remove(Job.caller(job), id)
       Job.move(job, 'foreign', Job.has_ended(job) and job.status or 'started')
-      Job.set(job, 'token', digits(NOW))
+      Job.set(job, 'token', NOW_DIGITS)
       Foreign.review(job)
     end
   end

@@ -7,28 +7,38 @@ local STATUS_OF_STAGE = {
   created = 'created', waiting = 'waiting', inbox = 'dispatched', lane = 'dispatched', leased = 'started',
 }
 
-local function remember(job, id, key)
-  job.id, job.key = id, key
-  jobs[id] = job
-  return job
-end
-
-function Job.create(fields)
-  local key = 'hero:job:' .. fields.id
-  for field, value in pairs(fields) do later('HSET', key, field, value) end
-  remember(fields, fields.id, key)
+function Job.circle(job)
+  return Circle.of(job.worker_id or job.actor_id or '')
 end
 
 function Job.load(id)
   if jobs[id] then return jobs[id] end
   local key = 'hero:job:' .. id
   local fields = try_call('HGETALL', key)
-  if fields and fields[1] then return remember(to_map(fields), id, key) end
+  if not fields or not fields[1] then return end
+  local job = to_map(fields)
+  job.id, job.key, jobs[id] = id, key, job
+  -- It may be about to change, so its slip no longer counts (see express.lua).
+  if job.stage == 'lane' or job.stage == 'leased' then later('HDEL', Job.circle(job).slips_key, id) end
+  return job
+end
+
+local arguments = {}
+
+-- Writes a new job. Until then, Job.set changes only its table. From then on, it is loaded like any other.
+function Job.save(job)
+  local count = 0
+  for field, value in pairs(job) do
+    arguments[count + 1], arguments[count + 2] = field, value
+    count = count + 2
+  end
+  redis.call('HSET', 'hero:job:' .. job.id, unpack(arguments, 1, count))
 end
 
 function Job.set(job, field, value)
   if job[field] == value then return end
   job[field] = value
+  if not job.key then return end
   if value then later('HSET', job.key, field, value) else later('HDEL', job.key, field) end
 end
 
@@ -49,16 +59,13 @@ function Job.move(job, stage, status)
   Job.set(job, 'updated_at', now_iso())
 end
 
-function Job.circle(job)
-  return Circle.of(job.worker_id or job.actor_id or '')
-end
-
 function Job.caller_name(job)
   return job.submitted_by or job.caller_id or ''
 end
 
 function Job.caller(job)
-  return Circle.caller(Job.circle(job), Job.caller_name(job))
+  local circle, name = Job.circle(job), Job.caller_name(job)
+  return circle.callers[name] or Circle.caller(circle, name)
 end
 
 function Job.has_ended(job)

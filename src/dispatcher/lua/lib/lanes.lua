@@ -4,6 +4,8 @@
 local Lanes = {}
 local PRIORITIES = { 'high', 'normal', 'low' }
 local MAX_COST = 1e6
+-- It has none of the fields that scheduling looks at.
+local JOB_WITH_SLIP = { stage = 'lane' }
 
 local function ring_of(circle, priority)
   circle[priority] = circle[priority] or { key = 'hero:ring:' .. priority .. ':' .. circle.id, priority = priority }
@@ -62,13 +64,15 @@ local function serve(lane, round, has_rival, taker)
   local quantum = has_rival and Circle.setting(lane.caller, 'quantum')
   local deficit = has_rival and (tonumber(call('HGET', deficits_key(lane), lane.caller.name)) or quantum) or math.huge
   local next_round = round
-  for _, id in ipairs(call('ZRANGE', lane.key, 0, math.min(deficit, taker.wanted() - 1))) do
-    local job = Job.load(id)
+  local ids = call('ZRANGE', lane.key, '0', digits(math.min(deficit, taker.wanted() - 1)))
+  local slips = ids[1] and call('HMGET', lane.caller.circle.slips_key, unpack(ids))
+  for place, id in ipairs(ids) do
+    local job = slips[place] and JOB_WITH_SLIP or Job.load(id)
     if not job or job.stage ~= 'lane' then
       later('ZREM', lane.key, id)
       taker.on_missing(lane.caller, id, job)
     else
-      local cost = math.min(math.max(math.floor(Job.number(job, 'cost')), 1), MAX_COST)
+      local cost = job.cost and math.min(math.max(math.floor(Job.number(job, 'cost')), 1), MAX_COST) or 1
       if cost > deficit then
         local rounds = math.ceil((cost - deficit) / quantum)
         next_round, deficit = round + rounds, deficit + rounds * quantum
@@ -76,7 +80,7 @@ local function serve(lane, round, has_rival, taker)
       end
       if not taker.accepts(job) then break end
       later('ZREM', lane.key, id)
-      taker.take(job)
+      if slips[place] then taker.take_slip(lane.caller, id, slips[place]) else taker.take(job) end
       deficit = deficit - cost
       lane.ring.served_round = round
     end
@@ -96,7 +100,7 @@ function Lanes.pick(circle, taker)
   for _, priority in ipairs(PRIORITIES) do
     local ring = ring_of(circle, priority)
     while taker.wanted() > 0 do
-      local front = call('ZRANGE', ring.key, 0, 1, 'WITHSCORES')
+      local front = call('ZRANGE', ring.key, '0', '1', 'WITHSCORES')
       if not front[1] then break end
       serve(lane_of(Circle.caller(circle, front[1]), priority), tonumber(front[2]), front[3] ~= nil, taker)
     end

@@ -4,16 +4,17 @@
 local Pending = {}
 
 local function tally(command, circle, sign)
-  command.on_reply = command.on_reply or function(changed) circle.pending = circle.pending + sign * changed end
+  command.on_reply = function(changed) circle.pending = circle.pending + sign * changed end
 end
 
-function Pending.add(job)
-  local caller = Job.caller(job)
-  tally(later('ZADD', caller.pending_key, job.ticket, job.id), caller.circle, 1)
+function Pending.add(caller, job)
+  local command = later('ZADD', caller.pending_key, job.ticket, job.id)
+  if not command.on_reply then tally(command, caller.circle, 1) end
 end
 
 function Pending.remove(caller, id)
-  tally(later('ZREM', caller.pending_key, id), caller.circle, -1)
+  local command = later('ZREM', caller.pending_key, id)
+  if not command.on_reply then tally(command, caller.circle, -1) end
 end
 
 -- Takes room for one more job, or says whose limit forbids it: 'caller' or 'circle'.

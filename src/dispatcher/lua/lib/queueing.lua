@@ -5,8 +5,7 @@ local MAX_DEPENDENCIES = 1000
 local MAX_CYCLE_SEARCH = 10000
 
 -- Lists a new job and counts it as pending.
-function Queueing.accept(job)
-  local caller = Job.caller(job)
+function Queueing.accept(job, caller)
   local circle = caller.circle
   Job.set(job, 'ticket', Circle.next_ticket(circle))
   if not job.created_at then Job.set(job, 'created_at', now_iso()) end
@@ -14,10 +13,9 @@ function Queueing.accept(job)
     circle.timeout_text = circle.timeout_text or tostring(circle.settings.timeout)
     Job.set(job, 'timeout', circle.timeout_text)
   end
-  Retention.cancel(job)
   later('ZADD', circle.index_key, job.ticket, job.id)
   later('ZADD', caller.index_key, job.ticket, job.id)
-  Pending.add(job)
+  Pending.add(caller, job)
   Circle.count(circle, 'submitted')
   caller.submitted = (caller.submitted or 0) + 1
 end
@@ -39,7 +37,7 @@ end
 -- Takes a job from its actor. It regains its place in the queue, at once or after `delay`.
 function Queueing.put_back(job, delay)
   Ending.withdraw(job)
-  Pending.add(job)
+  Pending.add(Job.caller(job), job)
   if not delay then return Queueing.dispatch(job) end
   Job.move(job, 'waiting')
   Job.set_timer(job, NOW + delay)
@@ -106,6 +104,6 @@ end
 -- Starts a job that was only created. Its wait is counted from now.
 function Queueing.start(job)
   Job.set(job, 'ticket', Circle.next_ticket(Job.circle(job)))
-  Pending.add(job)
+  Pending.add(Job.caller(job), job)
   Queueing.release(job)
 end

@@ -9,16 +9,6 @@ local function jittered(delay, job)
   return delay * (0.5 + tonumber(string.sub(redis.sha1hex(job.token .. job.id), 1, 4), 16) / 0x20000)
 end
 
-local function observe(circle, histogram, micros)
-  local bucket = 1
-  while BUCKET_MICROS[bucket] and micros > BUCKET_MICROS[bucket] do bucket = bucket + 1 end
-  local names = circle[histogram] or { sum = histogram .. ':sum' }
-  names[bucket] = names[bucket] or histogram .. ':' .. bucket
-  circle[histogram] = names
-  Circle.count(circle, names[bucket])
-  Circle.count(circle, names.sum, micros)
-end
-
 local function retry(job, outcome)
   local circle = Job.circle(job)
   local settings = circle.settings
@@ -37,15 +27,32 @@ local function rerun(job, elder)
   Leases.hand_back(job, elder and LONGEST_YIELD)
 end
 
-function Results.apply(job, outcome)
-  local circle = Job.circle(job)
+local function apply(job, outcome)
   if outcome.transaction then
     local committed, elder = Store.commit(outcome.transaction, job)
     if not committed then return rerun(job, elder) end
   end
-  observe(circle, 'queue_time', math.max(job.token - Job.number(job, 'ticket'), 0))
-  observe(circle, 'run_time', outcome.micros)
+  Timings.observe(Job.circle(job), job.token - Job.number(job, 'ticket'), outcome.micros)
   local may_retry = outcome.error and not NEVER_RETRIED[outcome.error_kind]
   if may_retry and Job.number(job, 'failures') < Job.number(job, 'retries') then return retry(job, outcome) end
   Ending.finish(job, outcome)
+end
+
+-- `key` is that of the actor's held jobs.
+function Results.take(circle, outcomes, key)
+  local ids = {}
+  for place, outcome in ipairs(outcomes) do ids[place] = outcome.id end
+  local slips, tokens = call('HMGET', circle.slips_key, unpack(ids)), call('HMGET', key, unpack(ids))
+  for place, outcome in ipairs(outcomes) do
+    local id = outcome.id
+    if tokens[place] == outcome.token then
+      if slips[place] and outcome.value and not outcome.transaction and not jobs[id] then
+        Express.finish(circle, outcome, slips[place], key)
+      else
+        local job = Leases.job_of(id, outcome.token)
+        if job then apply(job, outcome) else later('HDEL', key, id) end
+      end
+    end
+  end
+  Timings.save(circle)
 end

@@ -3,33 +3,28 @@
 local Retention = {}
 local TRIM_BATCH = 1000
 
-local function entry_of(job)
-  return join(job.id, Job.caller_name(job))
-end
-
 local function unlist(caller, id)
   later('ZREM', caller.circle.index_key, id)
   later('ZREM', caller.index_key, id)
 end
 
 local function erase(id)
-  flush('hero:job:' .. id)
-  redis.call('DEL', 'hero:job:' .. id, 'hero:reply:' .. id)
+  call('DEL', 'hero:job:' .. id, 'hero:reply:' .. id)
 end
 
-function Retention.begin(job)
-  local circle = Job.circle(job)
-  circle.kept_ms = circle.kept_ms or digits(circle.settings.retention * 1000)
-  try_call('PEXPIRE', 'hero:reply:' .. job.id, circle.kept_ms)
+function Retention.begin(circle, id, caller_name)
+  local kept_ms = circle.kept_ms or digits(circle.settings.retention * 1000)
+  circle.kept_ms = kept_ms
+  redis.call('PEXPIRE', 'hero:reply:' .. id, kept_ms)
   if circle.preserve then return end
-  call('PEXPIRE', job.key, circle.kept_ms)
+  call('PEXPIRE', 'hero:job:' .. id, kept_ms)
   circle.ended = (circle.ended or 0) + 1
-  later('ZADD', circle.ended_key, digits(NOW + circle.ended + circle.settings.retention * SECOND), entry_of(job))
+  later('ZADD', circle.ended_key, digits(NOW + circle.ended + circle.settings.retention * SECOND), join(id, caller_name))
 end
 
 -- For a job that lives again, or whose id is used anew.
 function Retention.cancel(job)
-  later('ZREM', Job.circle(job).ended_key, entry_of(job))
+  later('ZREM', Job.circle(job).ended_key, join(job.id, Job.caller_name(job)))
 end
 
 function Retention.purge(job)
@@ -39,13 +34,13 @@ function Retention.purge(job)
 end
 
 function Retention.trim(circle)
-  local expired = call('ZCOUNT', circle.ended_key, '-inf', NOW)
+  local expired = call('ZCOUNT', circle.ended_key, '-inf', NOW_DIGITS)
   local excess = call('ZCARD', circle.ended_key) - circle.settings.max_retained
   local count = math.min(math.max(expired, excess), TRIM_BATCH + (circle.ended or 0))
   if count <= 0 then return end
   for place, entry in ipairs(call('ZRANGE', circle.ended_key, 0, count - 1)) do
     local id, caller_name = split(entry)
-    unlist(Circle.caller(circle, caller_name), id)
+    unlist(circle.callers[caller_name] or Circle.caller(circle, caller_name), id)
     -- An expired job's key is gone, or is by now another job's.
     if place > expired then erase(id) end
   end

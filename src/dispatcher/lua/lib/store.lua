@@ -54,7 +54,7 @@ local function for_unheld_reads(store, transaction, job, action)
 end
 
 local function hold(store, transaction, job)
-  Job.set(job, 'held_at', digits(NOW))
+  Job.set(job, 'held_at', NOW_DIGITS)
   for_unheld_reads(store, transaction, job, function(key) later('HSET', store.holds, key, job.id) end)
   call('EXPIRE', store.holds, DAY_SECONDS)
 end

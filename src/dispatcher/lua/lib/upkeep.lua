@@ -15,7 +15,7 @@ end
 local function fire_timers(circle)
   local allowance = TIMER_BATCH
   while allowance > 0 do
-    local due = call('ZRANGEBYSCORE', circle.timers_key, '-inf', digits(NOW), 'LIMIT', 0, allowance)
+    local due = call('ZRANGEBYSCORE', circle.timers_key, '-inf', NOW_DIGITS, 'LIMIT', 0, allowance)
     if not due[1] then return end
     call('ZREM', circle.timers_key, unpack(due))
     allowance = allowance - #due
@@ -30,7 +30,7 @@ function Upkeep.run(circle)
   if circle.is_kept_up then return end
   circle.is_kept_up = true
   Foreign.notice_taken(circle)
-  for _, actor in ipairs(call('ZRANGEBYSCORE', circle.actors_key, '-inf', digits(NOW))) do
+  for _, actor in ipairs(call('ZRANGEBYSCORE', circle.actors_key, '-inf', NOW_DIGITS)) do
     Leases.revoke(circle, actor, true)
   end
   fire_timers(circle)
