@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
+import type { Readable } from "node:stream";
 import { errnoOf, InputError, messageOf } from "../base/errors.js";
 
 const MAX_LINE_LENGTH = 2 * 1024 * 1024;
@@ -15,27 +16,35 @@ export interface Item {
 export interface ItemFile {
   /** Unknown for a pipe. */
   bytes?: number;
-  read(): AsyncIterable<Item>;
+  items: AsyncIterable<Item>;
+  /** Ends `items` early, also while it waits on a silent pipe. */
+  close(): void;
 }
 
 /** Opens a file, or standard input, to be read a line at a time. */
 export const openItems = async (path: string | undefined): Promise<ItemFile> => {
-  if (path === undefined) return { read: () => readItems(process.stdin) };
+  if (path === undefined) return itemsOf(process.stdin);
   const file = await open(path).catch((error) => {
     throw new InputError(`${path}: ${errnoOf(error) === "ENOENT" ? "no such file." : messageOf(error)}`);
   });
   const stats = await file.stat();
   if (stats.isDirectory()) throw new InputError(`${path}: this is a folder, not a file.`);
-  return { bytes: stats.isFile() ? stats.size : undefined, read: () => readItems(file.createReadStream()) };
+  return { bytes: stats.isFile() ? stats.size : undefined, ...itemsOf(file.createReadStream()) };
 };
+
+const itemsOf = (stream: Readable): ItemFile => ({ items: readItems(stream), close: () => void stream.destroy() });
 
 async function* readItems(chunks: AsyncIterable<Buffer>): AsyncGenerator<Item> {
   let reader: LineReader | undefined;
-  for await (const chunk of chunks) {
-    reader ??= new LineReader(chunk);
-    yield* reader.take(chunk);
+  try {
+    for await (const chunk of chunks) {
+      reader ??= new LineReader(chunk);
+      yield* reader.take(chunk);
+    }
+    if (reader) yield* reader.end();
+  } catch (error) {
+    if (errnoOf(error) !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
   }
-  if (reader) yield* reader.end();
 }
 
 /** UTF-8 is split before it is decoded, so that a damaged line spoils only itself. */

@@ -19,15 +19,15 @@ export interface BatchArguments extends Target {
 
 /** `launcher batch`. Ctrl+C, or a reader that has gone, stops new items and lets those in flight report. */
 export const runBatch = async (argv: BatchArguments): Promise<void> => {
-  const items = await openItems(argv.items);
+  const file = await openItems(argv.items);
   const stop = new AbortController();
   const { signal } = stop;
   await withCircle(argv, async (client) => {
     process.once("SIGINT", () => stop.abort());
     process.stdout.once("error", () => stop.abort());
     const { source: script, parallel, timeout } = argv;
-    const batch = new Batch(client, { script, items, parallel, timeout, signal, write: resultWriter(signal) });
-    const hideProgress = showProgress(batch, items.bytes);
+    const batch = new Batch(client, { script, file, parallel, timeout, signal, write: resultWriter(signal) });
+    const hideProgress = showProgress(batch, file.bytes);
     try {
       await batch.run();
       if (batch.failed > 0) process.exitCode = EXIT.failure;

@@ -13,7 +13,7 @@ const QUEUE_FULL_PAUSE_MS = 200;
 
 export interface BatchOptions {
   script: string;
-  items: ItemFile;
+  file: ItemFile;
   parallel: number;
   timeout?: number;
   /** Takes one line of results, and resolves when it can take more. */
@@ -38,13 +38,17 @@ export class Batch {
 
   /** A failed item is a result like any other. What would fail every item, such as a lost connection, rejects. */
   async run(): Promise<void> {
-    const { items, parallel, write, signal } = this.#options;
+    const { file, parallel, write, signal } = this.#options;
+    signal.addEventListener("abort", file.close);
     const process = async (item: Item): Promise<void> => {
-      const line = await this.#outcomeOf(item);
+      const line = await this.#outcomeOf(item).catch((error) => {
+        file.close();
+        throw error;
+      });
       this.bytes += item.bytes;
       await write(line);
     };
-    await processAll({ items: items.read(), workers: parallel, buffer: parallel, process, signal });
+    await processAll({ items: file.items, workers: parallel, buffer: parallel, process, signal });
   }
 
   summary(): string[] {

@@ -3,7 +3,7 @@ import { type JobDocument, SignatureError } from "./job-signatures.js";
 const MINUTE_MS = 60_000;
 const CLOCK_SKEW_MS = 5 * MINUTE_MS;
 const FRESH_FOR_MS = 60 * MINUTE_MS;
-export const MAX_VALID_DAYS = 30;
+const MAX_VALID_DAYS = 30;
 const MAX_VALID_MS = MAX_VALID_DAYS * 24 * 60 * MINUTE_MS;
 
 /** When a signed job stops being valid: at its `deadline`, else an hour after `created_at`. Throws unless it is valid now. */

@@ -1,10 +1,12 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { execa } from "execa";
 import { afterAll, describe, expect, test } from "vitest";
 import { CircleClient } from "../../src/client/circle-client.js";
 import { generateKeyPair } from "../../src/identity/keys.js";
-import { runLauncher } from "../support/cli.js";
+import { LAUNCHER, runLauncher } from "../support/cli.js";
 import { launchForTest, startLauncher } from "../support/launch.js";
 import { tempFolder } from "../support/temp.js";
 
@@ -117,6 +119,17 @@ describe("batch", () => {
         has("code page. (item 63)"),
       ]),
     );
+  });
+
+  test("Ctrl+C ends it with a summary, even while its pipe is silent", async () => {
+    const child = execa(process.execPath, [LAUNCHER, "batch", "main", "double.rhai"], {
+      cwd: launcher.folder,
+      reject: false,
+    });
+    child.stdin.write('{"n": 1}\n');
+    await once(child.stdout, "data");
+    child.kill("SIGINT");
+    expect(await child).toMatchObject({ exitCode: 130, stderr: has("1 finished, 0 failed.") });
   });
 
   test("reads UTF-16 from a pipe", async () => {
