@@ -11,13 +11,17 @@ let folder: string;
 
 beforeAll(async () => {
   const limits = { memory_mb: 48, store_value_bytes: 1000, output_bytes: 100_000 };
+  const handlers = { wild: { spec: "wild.json", source: "wild.mjs" } };
+  const methods = ["spin", "hoard", "quit"].map((name) => ({ name, params: [], result: { name: "r", schema: {} } }));
   folder = makeFolder({
     "circles.json": [
-      { name: "test", port: 0, limits, env: { A: "circle", B: "circle" }, modules: ["lib", "host.mjs"] },
+      { name: "test", port: 0, limits, env: { A: "circle", B: "circle" }, modules: ["lib", "host.mjs"], handlers },
     ],
     "lib/maths.rhai": "\n\nfn double(x) { x * 2 }",
-    "host.mjs": `
-      export const later = async (x) => x + 1;
+    "host.mjs": "export const later = async (x) => x + 1;",
+    "wild.json": { openrpc: "1.3.2", info: { title: "Wild", version: "1" }, methods },
+    // A JavaScript handler runs on the script's own thread, where only the backstops can end it.
+    "wild.mjs": `
       export const spin = () => { for (;;); };
       export const hoard = () => { for (const kept = []; ; ) kept.push(new Array(100_000).fill(1)); };
       export const quit = () => process.exit(3);`,
@@ -77,9 +81,9 @@ test.each([
   ['let s = "x"; loop { s += s; }', /ErrorDataTooLarge|OutOfMemory/, 30],
   ["let a = []; loop { a.push([a.len()]); }", /ErrorDataTooLarge|OutOfMemory/, 30],
   ['loop { print("x"); }', /ErrorDataTooLarge/, 30],
-  ["spin()", /Timeout/, 0.1],
-  ["hoard()", /OutOfMemory/, 30],
-  ["quit()", /ErrorSystem/, 30],
+  ["!!wild.spin", /Timeout/, 0.5],
+  ["!!wild.hoard", /OutOfMemory/, 30],
+  ["!!wild.quit", /ErrorSystem/, 30],
 ])("%s fails only its own job", async (script, kind, timeout) => {
   const neighbours = () => Promise.all(times(20, (n) => circle.output(`${n}`)));
   const [before, failure, after] = await Promise.all([
