@@ -4,6 +4,7 @@ import { compileUnit } from "./compiler/compile.js";
 import { withPublicErrors } from "./fault.js";
 import { Library } from "./library/library.js";
 import { DEFAULT_LIMITS, type ScriptLimits } from "./limits.js";
+import { Meter } from "./meter.js";
 import type { Host } from "./runtime/host.js";
 import type { MissingPropertyHandler } from "./runtime/missing-property.js";
 import type { RunOptions } from "./runtime/run.js";
@@ -24,7 +25,7 @@ export interface EngineOptions {
 }
 
 const CACHED_SCRIPTS = 1000;
-const CACHED_CHARACTERS = 1024 * 1024;
+const CACHED_CHARACTERS = 8 * 1024 * 1024;
 
 /** Compiles Rhai to JavaScript, and holds what scripts can call. Register functions before compiling. */
 export class Engine {
@@ -34,7 +35,7 @@ export class Engine {
   readonly #cache = new LRUCache<string, Unit>({
     max: CACHED_SCRIPTS,
     maxSize: CACHED_CHARACTERS,
-    sizeCalculation: (_, key) => key.length + 1,
+    sizeCalculation: (unit, key) => key.length + unit.size,
   });
 
   constructor(options: EngineOptions = {}) {
@@ -47,7 +48,7 @@ export class Engine {
       moduleFolders: options.moduleFolders?.map((folder) => resolve(folder)) ?? [],
       failOnInvalidMapProperty: options.failOnInvalidMapProperty ?? false,
       onMapMissingProperty: options.onMapMissingProperty,
-      compile: (text, name, kind) => this.#compile(text, name, kind),
+      compile: (text, name, kind, meter) => this.#compile(text, name, kind, meter),
     };
   }
 
@@ -79,13 +80,13 @@ export class Engine {
     return this.compile(source).run(options);
   }
 
-  #compile(text: string, name: string | undefined, kind: UnitKind): Unit {
+  #compile(text: string, name: string | undefined, kind: UnitKind, meter?: Meter): Unit {
     // No valid script starts with NUL, so the text alone can be the commonest key.
     const key =
       kind === "script" && name === undefined && text[0] !== "\0" ? text : `\0${JSON.stringify([kind, name])}${text}`;
     let unit = this.#cache.get(key);
     if (!unit) {
-      unit = compileUnit(this.#host, text, name, kind);
+      unit = compileUnit(this.#host, text, name, kind, meter ?? new Meter(this.#host.limits));
       this.#cache.set(key, unit);
     }
     return unit;

@@ -4,7 +4,7 @@ import { snapshot, writeValue } from "./expressions.js";
 import { writeArithmetic } from "./operators.js";
 import { type Bail, ownPath, storeAlong } from "./paths.js";
 import { refuseIfConstant, writePlace } from "./places.js";
-import { boxed, kept, type Operand, storedAs, type Writer } from "./writer.js";
+import { boxed, isInstance, kept, type Operand, storedAs, type Writer } from "./writer.js";
 
 /** The value is evaluated before the target's indexes. */
 export const writeAssignment = (writer: Writer, node: Assign): void => {
@@ -49,7 +49,7 @@ const writeSelfAppend = (writer: Writer, { target, operator, value: sum }: Assig
   if (!isLocal || !writer.isHot || types.of(sum.right) !== "any" || resolution.effects.has(sum.right)) return false;
   const added = detached(writer, writeValue(writer, sum.right));
   const { operand } = writePlace(writer, target);
-  writer.block(`if(${operand.js} instanceof rt.RhaiArray&&${added.js} instanceof rt.RhaiArray)`, () =>
+  writer.block(`if(${isInstance(operand.js, "RhaiArray")}&&${isInstance(added.js, "RhaiArray")})`, () =>
     writer.line(`${operand.js}=rt.operateOn(run,"+",${operand.js},${added.js},${sum.at});`),
   );
   writer.block("else", () => writer.line(`${operand.js}=${writeArithmetic(writer, sum, operand, added).js};`));

@@ -1,9 +1,9 @@
 import { CallSite } from "../runtime/call-site.js";
 import type { Call, FunctionDefinition, ModuleCall, Node } from "../syntax/ast.js";
 import { writeOperands } from "./expressions.js";
-import { shortcutFor } from "./intrinsics.js";
 import { withCell } from "./methods.js";
 import { isBorrowed, isPlace, type Place, writePlace } from "./places.js";
+import { shortcutFor } from "./shortcuts.js";
 import { boxed, kept, type Operand, type Writer } from "./writer.js";
 
 /** `f(…)`. */
@@ -61,11 +61,21 @@ const pointerCall = (writer: Writer, { inScope, at }: Call, pointer: string, arg
     : `rt.callPointer(run,${pointer},undefined,[${args.map(kept)}],${at})`;
 
 const writeScriptCall = (writer: Writer, definition: FunctionDefinition, args: Operand[], at: number): Operand => {
-  const { name, descriptor } = writer.unit.callee(definition);
   const borrows = definition.params.map((param) => isBorrowed(writer.unit.resolution.of(param)));
   const passed = args.map((arg, index) => (borrows[index] && arg.heldBy === "local" ? boxed(arg) : kept(arg)));
+  return writeInvocation(writer, definition, "undefined", passed, at);
+};
+
+export const writeInvocation = (
+  writer: Writer,
+  definition: FunctionDefinition,
+  self: string,
+  args: string[],
+  at: number,
+): Operand => {
+  const { name, descriptor } = writer.unit.callee(definition);
   writer.line(`run.enter(${descriptor},${at});`);
-  const result = writer.result(`${name}(${["run", "instance", "undefined", ...passed]})`);
+  const result = writer.result(`${name}(${["run", "instance", self, ...args]})`);
   writer.line("run.depth--;");
   return result;
 };

@@ -1,5 +1,5 @@
 import { asFault, tooLarge } from "../fault.js";
-import { Meter } from "../meter.js";
+import type { Meter } from "../meter.js";
 import { Characters } from "../runtime/characters.js";
 import type { Host } from "../runtime/host.js";
 import { SUPPORT } from "../runtime/support.js";
@@ -17,12 +17,12 @@ import { Types } from "./types.js";
 import { Writer } from "./writer.js";
 
 /** Text, then a tree, then names and types, then JavaScript for V8 to optimise. */
-export const compileUnit = (host: Host, text: string, name: string | undefined, kind: UnitKind): Unit => {
-  const { sourceBytes, nesting } = host.limits;
+export const compileUnit = (host: Host, text: string, name: string | undefined, kind: UnitKind, meter: Meter): Unit => {
+  const { sourceBytes } = host.limits;
   if (Buffer.byteLength(text) > sourceBytes) throw tooLarge("Size of script", sourceBytes, "sourceBytes");
   const source = new Source(wellFormed(text), name);
   try {
-    return new Compilation(host, source, parseProgram(source.text, nesting, kind === "script"), kind).finish();
+    return new Compilation(host, source, parseProgram(source.text, meter, kind === "script"), kind, meter).finish();
   } catch (error) {
     const fault = asFault(error);
     fault.location = source.locate(fault.offset);
@@ -44,6 +44,9 @@ export class Compilation {
   readonly names: Names;
   readonly resolution: Resolution;
   readonly types: Types;
+  readonly meter: Meter;
+  /** The characters of JavaScript written so far. */
+  size = 0;
   readonly #source: Source;
   readonly #characters: Characters;
   readonly #constants = new Map<unknown, number>();
@@ -52,19 +55,21 @@ export class Compilation {
   #topLevel: Set<Node> | undefined;
   #nextName = 0;
 
-  constructor(host: Host, source: Source, program: Program, kind: UnitKind) {
+  constructor(host: Host, source: Source, program: Program, kind: UnitKind, meter: Meter) {
+    this.meter = meter;
     this.program = program;
     this.names = new Names(host, program, kind);
     this.resolution = new Resolution(program, this.names);
     this.types = new Types(this.resolution, this.names);
     this.#source = source;
-    this.#characters = new Characters(new Meter(host.limits));
+    this.#characters = new Characters(meter);
   }
 
   finish(): Unit {
     const { main, functions } = this.program;
     const named = functions.map((definition) => this.callee(definition).value);
-    let code = `"use strict";function main(run,instance,scope){${this.#writeFunction(main)}}\n`;
+    // The parentheses make V8 compile the function at once, instead of parsing it twice.
+    let code = `"use strict";const main=(function(run,instance,scope){${this.#writeFunction(main)}});\n`;
     // Writing a function adds its closures to the map, and this loop then reaches them.
     for (const [definition, { name, descriptor }] of this.#functions) {
       const params = definition.params.map((param) => parameterName(this.resolution.of(param)));
@@ -72,12 +77,13 @@ export class Compilation {
       code += `${descriptor}.code=${name};\n`;
     }
     const run = new Function("rt", "k", `${code}return main;`)(SUPPORT, this.#table) as Unit["main"];
-    return new Unit(this.#source, run, named, this.#characters.mayHavePairs);
+    return new Unit(this.#source, run, named, this.#characters.mayHavePairs, code.length);
   }
 
   /** Puts anything in the table of constants. */
   constant(value: unknown): string {
-    const index = this.#constants.get(value) ?? this.#table.push(value) - 1;
+    // A `Map` does not tell 0 from -0.
+    const index = (value === 0 ? undefined : this.#constants.get(value)) ?? this.#table.push(value) - 1;
     this.#constants.set(value, index);
     return `k[${index}]`;
   }

@@ -87,7 +87,8 @@ export const literalOperand = (writer: Writer, value: Value): Operand => {
   const type = typeOfValue(value);
   const plain = value instanceof Float ? value.value : value;
   if (plain === null || typeof plain === "boolean") return { js: String(plain), type };
-  if (typeof plain === "number" && !Object.is(plain, -0)) return { js: `(${plain})`, type };
+  // V8 can fold a number that it sees. Elsewhere the table lets scripts that differ only in numbers share V8's cache.
+  if (typeof plain === "number" && writer.isHot && !Object.is(plain, -0)) return { js: `(${plain})`, type };
   return { js: writer.unit.literal(plain), type };
 };
 
@@ -129,7 +130,7 @@ const writeCollection = (writer: Writer, node: ArrayLiteral | MapLiteral): Opera
   const constant = children.length > 0 ? constantValue(node) : undefined;
   if (constant !== undefined) return literalOperand(writer, constant);
   if (node.type === "array") return writer.result(`new rt.RhaiArray(${writeList(writer, children)})`);
-  const layout = Object.assign(new Layout(node.keys), { shared: true });
+  const layout = Layout.ofLiteral(node.keys);
   for (const key of node.keys) writer.unit.notice(key);
   return writer.result(`new rt.RhaiMap(${writer.constant(layout)},${writeList(writer, children)})`);
 };

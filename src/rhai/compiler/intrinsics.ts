@@ -30,21 +30,6 @@ export const intrinsicFor = (
   return undefined;
 };
 
-/** For the commonest library calls on values of unknown type: a test, and the result when it passes. */
-export const shortcutFor = (name: string, [a, b, extra]: string[]): [test: string, result: string] | undefined => {
-  if (extra !== undefined) return undefined;
-  const isNumber = `typeof ${a}==="number"`;
-  if (b !== undefined) {
-    if (name !== "min" && name !== "max") return undefined;
-    return [`${isNumber}&&typeof ${b}==="number"`, `${a}${name === "min" ? "<" : ">"}${b}?${a}:${b}`];
-  }
-  if (a === undefined) return undefined;
-  if (name === "len") return [`${a} instanceof rt.RhaiArray`, `${a}.items.length`];
-  if (name === "to_float") return [isNumber, `new rt.Float(${a})`];
-  if (name === "sqrt") return [`${a} instanceof rt.Float`, `new rt.Float(Math.sqrt(${a}.value))`];
-  return name === "abs" ? [isNumber, `Math.abs(${a})`] : undefined;
-};
-
 /** `x.f(y)` as `f(x, y)`, if nothing of the script's or the host's can stand in for it. */
 const asLibraryCall = (node: Call | Chain, names: Names): { name: string; args: Node[] } | undefined => {
   if (node.type === "call") return names.isOverridden(node) ? undefined : node;

@@ -1,8 +1,9 @@
 import { CallSite } from "../runtime/call-site.js";
-import { shortcutFor } from "./intrinsics.js";
+import { writeInvocation } from "./calls.js";
 import { type Bail, type Link, ownPath, readPath, shareIfBorrowed, storeAlong } from "./paths.js";
 import type { Place } from "./places.js";
-import { boxed, kept, type Operand, type Writer } from "./writer.js";
+import { shortcutFor } from "./shortcuts.js";
+import { boxed, isInstance, kept, type Operand, type Writer } from "./writer.js";
 
 /** The object of a method call: what `path` leads to from `place`. */
 export interface Receiver {
@@ -51,9 +52,7 @@ export const withCell = (writer: Writer, { place, path, bail, guard }: Receiver,
   guard(trail.value);
   const { cell: root } = place;
   const isDirect = root !== undefined && path.length === 0;
-  const parent = trail.stops.at(-1)?.container;
-  const object = parent ? `rt.childOf(${parent},${trail.value})` : trail.value;
-  const cell = isDirect ? root : writer.temporary(`new rt.Cell(${object},${root ? `${root}.constant` : false})`);
+  const cell = isDirect ? root : writer.temporary(`new rt.Cell(${trail.value},${root ? `${root}.constant` : false})`);
   const lock = root === "self" ? undefined : root;
   if (lock) writer.line(`${lock}.locked=true;`);
   writer.block("try", () => use(cell));
@@ -95,34 +94,58 @@ const writeReadingCall = (writer: Writer, receiver: Receiver, link: Link, site: 
 
 const writeChangingCall = (writer: Writer, receiver: Receiver, link: Link, site: CallSite, assign: Assign): void => {
   const { names } = writer.unit;
-  const { place, path } = receiver;
+  const { place, path, bail } = receiver;
   const [item, extra] = link.args;
-  const isPlainPush =
+  const isPush =
     site.name === "push" && item && !extra && names.knowsFunctions && names.scriptMethods(link.step).length === 0;
-  if (!isPlainPush || !writer.isHot || path.length > 0 || place.isConstant || place.operand.type !== "any") {
+  if (
+    !isPush ||
+    !writer.isHot ||
+    place.isConstant ||
+    place.isTemporary ||
+    place.operand.type !== "any" ||
+    names.readsCanWrite
+  ) {
     writeGeneralCall(writer, receiver, link, site, assign);
     return;
   }
-  const array = place.operand.js;
-  const isOwned = `${array} instanceof rt.RhaiArray&&!${array}.shared${place.cell ? `&&!${place.cell}.constant` : ""}`;
-  writer.block(`if(${isOwned}&&${array}.items.length<run.limits.arrayLength)`, () => {
-    writer.line(`${array}.items.push(${kept(item)});`);
+  const added = writer.temporary(kept(item));
+  const { value: array } = ownPath(writer, place, path, bail, "own");
+  const tests = [isInstance(array, "RhaiArray"), `!${array}.shared`, `${array}.items.length<run.limits.arrayLength`];
+  if (place.cell) tests.push(`!${place.cell}.constant`);
+  writer.block(`if(${tests.join("&&")})`, () => {
+    writer.line(`${array}.items.push(${added});`);
     assign("null");
   });
   writer.block("else", () => writeGeneralCall(writer, receiver, link, site, assign));
 };
 
-const writeGeneralCall = (writer: Writer, receiver: Receiver, { args }: Link, site: CallSite, assign: Assign): void => {
+const writeGeneralCall = (
+  writer: Writer,
+  receiver: Receiver,
+  { step, args }: Link,
+  site: CallSite,
+  assign: Assign,
+): void => {
   // An argument is shared before the path is owned, since it may be a container on that path.
-  const list = writer.temporary(`[${args.map(kept)}]`);
-  withCell(writer, receiver, (cell) => assign(`${writer.constant(site)}.callMethod(run,instance,${cell},${list})`));
+  const given = args.map((arg) => writer.temporary(kept(arg)));
+  const [method, another] = writer.unit.names.scriptMethods(step);
+  withCell(writer, receiver, (cell) => {
+    const general = (): void => assign(`${writer.constant(site)}.callMethod(run,instance,${cell},[${given}])`);
+    if (!method || another || method.thisType !== undefined) {
+      general();
+      return;
+    }
+    writer.block(`if(${writer.constant(site)}.findsClosure(${cell}.value))`, general);
+    writer.block("else", () => assign(writeInvocation(writer, method, cell, given, step.at).js));
+  });
 };
 
 /** `f.call(…)` leaves `f` alone, while `x.call(f, …)` binds `x` to `this`. */
 const writePointerCall = (writer: Writer, receiver: Receiver, { step, args }: Link, assign: Assign): void => {
   const list = writer.temporary(`[${args.map(kept)}]`);
   const object = readObject(writer, receiver);
-  writer.block(`if(${object} instanceof rt.FnPtr)`, () =>
+  writer.block(`if(${isInstance(object, "FnPtr")})`, () =>
     assign(`rt.callPointer(run,${object},undefined,${list},${step.at})`),
   );
   writer.block("else", () =>

@@ -1,3 +1,4 @@
+import { groupByName } from "../group-by-name.js";
 import type { Host } from "../runtime/host.js";
 import type { UnitKind } from "../runtime/unit.js";
 import type { Call, FunctionDefinition, Program, Step } from "../syntax/ast.js";
@@ -7,13 +8,12 @@ export class Names {
   readonly host: Host;
   /** Text given to `eval` does not know the functions of the script that it will run in. */
   readonly knowsFunctions: boolean;
-  readonly #functions = new Map<string, FunctionDefinition[]>();
+  readonly #functions: ReadonlyMap<string, FunctionDefinition[]>;
 
   constructor(host: Host, program: Program, kind: UnitKind) {
     this.host = host;
     this.knowsFunctions = kind === "script";
-    for (const each of program.functions)
-      this.#functions.set(each.name, [...(this.#functions.get(each.name) ?? []), each]);
+    this.#functions = groupByName(program.functions);
   }
 
   /** Whether reading a property can add one, so that even reading needs its map to itself. */

@@ -1,6 +1,6 @@
 import type { ArithmeticOperator, Comparison, Unary } from "../syntax/ast.js";
 import { arithmeticType, isNumeric, numericOrAny } from "./types.js";
-import { boxed, type Operand, type Writer } from "./writer.js";
+import { boxed, isInstance, type Operand, type Writer } from "./writer.js";
 
 const SAFE = Number.MAX_SAFE_INTEGER;
 const BIT_HELPERS: Partial<Record<ArithmeticOperator, string>> = {
@@ -97,7 +97,7 @@ const mayBeNumber = ({ js, type }: Operand): boolean =>
   isNumeric(type) || (type === "any" && js !== "null" && !js.startsWith("k["));
 
 const areFloats = (...operands: Operand[]): string =>
-  operands.flatMap(({ js, type }) => (type === "float" ? [] : [`${js} instanceof rt.Float`])).join("&&");
+  operands.flatMap(({ js, type }) => (type === "float" ? [] : [isInstance(js, "Float")])).join("&&");
 
 /** A number literal is written in parentheses, and needs no test. */
 const areSmall = (...operands: string[]): string =>

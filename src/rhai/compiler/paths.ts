@@ -1,4 +1,5 @@
 import type { Step } from "../syntax/ast.js";
+import { Accessor } from "./accessors.js";
 import type { Place } from "./places.js";
 import { boxed, type Operand, type Writer } from "./writer.js";
 
@@ -11,9 +12,9 @@ export interface Link {
 /** Leaves a chain whose `?.` or `?[` has met `()`. */
 export type Bail = (target: string) => void;
 
-/** The containers that lead to a value, each of them owned, and the key into each. */
+/** The way to a value, through containers that are all owned. */
 export interface Trail {
-  stops: { container: string; key: string; step: Step }[];
+  stops: Accessor[];
   value: string;
 }
 
@@ -21,12 +22,12 @@ export interface Trail {
 export const readPath = (writer: Writer, place: Place, path: Link[], bail: Bail): Operand => {
   const { operand } = place;
   if (path.length === 0) return operand;
-  let value = boxed(operand);
+  let value = operand.type === "float" ? writer.temporary(boxed(operand)) : operand.js;
   if (writer.unit.names.readsCanWrite) value = ownPath(writer, place, path, bail, "get").value;
   else {
     for (const link of path) {
       if (link.step.optional) bail(value);
-      value = writer.temporary(access("get", link.step, value, keyOf(writer, link)));
+      value = writer.temporary(new Accessor(writer, link.step, value, keyOf(writer, link)).get());
     }
   }
   return { js: value, type: "any", heldBy: operand.heldBy ?? "local", isVolatile: operand.isVolatile };
@@ -40,17 +41,17 @@ export const ownPath = (
   bail: Bail,
   last: "own" | "get" | "skip",
 ): Trail => {
-  let value = writer.temporary(ownRoot(writer, place));
+  let value = ownRoot(writer, place);
   const stops = path.map((link, index) => {
     const { step } = link;
-    const container = value;
     const mode = index === path.length - 1 ? last : "own";
     let key = keyOf(writer, link);
-    if (step.optional) bail(container);
-    if (mode === "skip") return { container, key, step };
-    if (writer.unit.names.readsCanWrite) key = writer.temporary(`rt.settleKey(run,${container},${key},${step.at})`);
-    value = writer.temporary(access(mode, step, container, key));
-    return { container, key, step };
+    if (step.optional) bail(value);
+    if (mode !== "skip" && writer.unit.names.readsCanWrite)
+      key = writer.temporary(`rt.settleKey(run,${value},${key},${step.at})`);
+    const accessor = new Accessor(writer, step, value, key);
+    if (mode !== "skip") value = writer.temporary(accessor[mode]());
+    return accessor;
   });
   return { stops, value };
 };
@@ -61,12 +62,13 @@ export const storeAlong = (
   place: Place,
   { stops }: Trail,
   value: string,
-  setter: "set" | "restore",
+  verb: "set" | "restore",
 ): void => {
   const changed = writer.temporary(value);
-  for (const { container, key, step } of stops.toReversed()) {
-    const store = step.type === "index" ? "rt.setIndex" : `rt.${setter}Property`;
-    writer.line(`${changed}=${store}(run,${container},${key},${changed},${step.at});if(${changed}!==${container}){`);
+  for (const [index, stop] of stops.toReversed().entries()) {
+    writer.line(
+      `${changed}=${stop.set(changed, verb, index === 0 && verb === "set")};if(${changed}!==${stop.container}){`,
+    );
   }
   writer.line(`${place.operand.js}=${changed};${"}".repeat(stops.length)}`);
 };
@@ -77,13 +79,14 @@ export const shareIfBorrowed = (writer: Writer, { borrowed, operand }: Place): v
 };
 
 const ownRoot = (writer: Writer, place: Place): string => {
-  const { operand } = place;
-  if (operand.type !== "any") return boxed(operand);
+  const { js, type } = place.operand;
+  if (type !== "any") return writer.temporary(boxed(place.operand));
+  if (place.isConstant) return writer.temporary(`rt.own(run,rt.share(${js}))`);
   shareIfBorrowed(writer, place);
-  return place.isConstant ? `rt.own(run,rt.share(${operand.js}))` : `${operand.js}=rt.own(run,${operand.js})`;
+  return writer.temporary(`${js}?.shared===true?${js}=rt.own(run,${js}):${js}`);
 };
 
-const keyOf = (writer: Writer, { step, args }: Link): string => (args[0] ? boxed(args[0]) : writer.constant(step.name));
-
-const access = (mode: "get" | "own", { type, at }: Step, container: string, key: string): string =>
-  `rt.${mode}${type === "index" ? "Index" : "Property"}(run,${container},${key},${at})`;
+const keyOf = (writer: Writer, { step, args: [index] }: Link): string => {
+  if (!index) return writer.constant(step.name);
+  return index.type === "float" ? writer.temporary(boxed(index)) : index.js;
+};

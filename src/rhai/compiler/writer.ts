@@ -1,3 +1,4 @@
+import { tooLarge } from "../fault.js";
 import type { FunctionDefinition } from "../syntax/ast.js";
 import type { Compilation } from "./compile.js";
 import type { StaticType } from "./types.js";
@@ -20,6 +21,10 @@ export interface Operand {
 
 /** Takes the value of a statement. `undefined` where nothing wants it. */
 export type Sink = ((value: Operand) => void) | undefined;
+
+/** In characters of JavaScript. V8 cannot be interrupted while it compiles, so its input needs a bound. */
+const MOST_CODE = 32 * 1024 * 1024;
+const MOST_INLINED_CODE = 1024 * 1024;
 
 export const UNIT: Operand = Object.freeze({ js: "null", type: "any" });
 
@@ -49,10 +54,13 @@ export class Writer {
 
   /** Whether this code may run often enough to deserve inline fast paths, which take longer to compile. */
   get isHot(): boolean {
-    return this.repeats > 0 || this.definition.name !== "";
+    return (this.repeats > 0 || this.definition.name !== "") && this.unit.size < MOST_INLINED_CODE;
   }
 
   line(code: string): void {
+    this.unit.meter.spend(code.length);
+    this.unit.size += code.length;
+    if (this.unit.size > MOST_CODE) throw tooLarge("Size of the compiled script", MOST_CODE, "not settable");
     this.#code += `${code}\n`;
   }
 
@@ -90,6 +98,10 @@ export class Writer {
     return names.length === 0 ? this.#code : `let ${names.join()};\n${this.#code}`;
   }
 }
+
+/** A test that V8 reduces to one comparison where a place sees one type, unlike `instanceof`. */
+export const isInstance = (js: string, type: "Char" | "Float" | "FnPtr" | "RhaiArray"): string =>
+  `${js}?.constructor===rt.${type}`;
 
 /** As a Rhai value. */
 export const boxed = ({ js, type }: Operand): string => (type === "float" ? `new rt.Float(${js})` : js);

@@ -1,3 +1,4 @@
+import { groupByName } from "../group-by-name.js";
 import type { Run } from "../runtime/run.js";
 import { kindOf, type Value } from "../values/value.js";
 import { arrayCallbackFunctions } from "./array-callbacks.js";
@@ -33,13 +34,7 @@ const TOPICS = [
 
 /** The standard library. Of the overloads that accept a call, the one listed first wins. */
 export class Library {
-  readonly #byName = new Map<string, Native[]>();
-
-  constructor() {
-    for (const native of TOPICS.flatMap((topic) => topic())) {
-      this.#byName.set(native.name, [...(this.#byName.get(native.name) ?? []), native]);
-    }
-  }
+  readonly #byName = groupByName(TOPICS.flatMap((topic) => topic()));
 
   overloads(name: string, arity: number): Native[] {
     return this.#byName.get(name)?.filter((native) => native.params.length === arity) ?? [];

@@ -62,8 +62,11 @@ export const indexOf = ({ items }: List, value: Value, start: number, run: Run):
 
 export const pad = (list: List, length: number, item: Value, run: Run): void => {
   run.allowArray(length);
-  run.spend(Math.max(0, length - list.size));
-  while (list.items.length < length) list.items.push(item);
+  const missing = length - list.size;
+  if (missing <= 0) return;
+  run.spend(missing);
+  if (missing > list.size) list.items = list.items.concat(new Array(missing).fill(item));
+  else while (list.items.length < length) list.items.push(item);
 };
 
 /** The functions that put elements in, which `toElement` makes from what the script gave. */

@@ -1,6 +1,6 @@
 import { overCharacters } from "../runtime/iteration.js";
 import type { Run } from "../runtime/run.js";
-import { eachPiece, encodeUtf8 } from "../runtime/strings.js";
+import { eachPiece, encodeUtf8, findLastText, findText } from "../runtime/strings.js";
 import { characterAt, compareStrings } from "../values/text.js";
 import { Char, RhaiArray, RhaiBlob, Sequence, type Value } from "../values/value.js";
 import { type Native, native, property } from "./native.js";
@@ -15,7 +15,7 @@ export const stringFunctions = (): Native[] => [
     const position = exactIndex(run.characters.count(text), index);
     return position === undefined ? null : run.characters.at(text, position);
   }),
-  native("contains", ["string", "text"], (text, part) => text.includes(part)),
+  native("contains", ["string", "text"], (text, part, run) => findText(run, text, part, 0) >= 0),
   native("starts_with", ["string", "text"], (text, part) => text.startsWith(part)),
   native("ends_with", ["string", "text"], (text, part) => text.endsWith(part)),
   native("index_of", ["string", "text"], (text, part, run) => indexOf(text, part, 0, run)),
@@ -82,7 +82,7 @@ const characters = (text: string): Sequence => new Sequence("CharsStream", () =>
 const indexOf = (text: string, part: string, start: number, run: Run): number => {
   const count = run.characters.count(text);
   if (start >= count || count === 0) return -1;
-  const found = text.indexOf(part, run.characters.offset(text, clampIndex(count, start)));
+  const found = findText(run, text, part, run.characters.offset(text, clampIndex(count, start)));
   return found < 0 ? -1 : run.characters.index(text, found);
 };
 
@@ -96,13 +96,13 @@ const collect = (run: Run, produce: (add: (item: Value) => void) => void): RhaiA
 };
 
 const split = (text: string, delimiter: string, limit: number, run: Run): RhaiArray =>
-  collect(run, (add) => eachPiece(text, delimiter, limit, add));
+  collect(run, (add) => eachPiece(run, text, delimiter, limit, add));
 
 const splitFromEnd = (text: string, delimiter: string, limit: number, run: Run): RhaiArray =>
   collect(run, (add) => {
     let end = text.length;
     for (let from = end - delimiter.length, count = 1; count < limit && from >= 0; count++) {
-      const found = text.lastIndexOf(delimiter, from);
+      const found = findLastText(run, text, delimiter, from);
       if (found < 0) break;
       add(text.slice(found + delimiter.length, end));
       end = found;

@@ -59,8 +59,8 @@ export class CallSite {
   callMethod(run: Run, instance: Instance, place: Cell, args: Value[]): Value {
     const { name, offset } = this;
     const target = untag(place.value);
-    const stored = target instanceof RhaiMap ? untag(target.get(name) ?? null) : null;
-    if (stored instanceof FnPtr) return callPointer(run, stored, place, shareAll(args), offset);
+    const stored = this.#closureIn(target);
+    if (stored) return callPointer(run, stored, place, shareAll(args), offset);
     if (instance.unit.functions.length > 0 || instance.imports.length > 0) {
       const type = typeOf(target);
       const local = instance.unit.find(name, args.length, type) ?? instance.unit.find(name, args.length);
@@ -75,10 +75,19 @@ export class CallSite {
 
   /** For a method that the library has and never changes its object: whether this call may do so all the same. */
   needsPlace(instance: Instance, target: Value, firstArg?: Value, secondArg?: Value): boolean {
-    const object = untag(target);
-    if (object instanceof RhaiMap && untag(object.get(this.name) ?? null) instanceof FnPtr) return true;
-    if (instance.imports.some(({ module }) => module.unit.named(this.name).length > 0)) return true;
+    if (this.findsClosure(target)) return true;
+    for (const { module } of instance.imports) if (module.unit.named(this.name).length > 0) return true;
     return this.takesCallback && (usesThis(instance, firstArg) || usesThis(instance, secondArg));
+  }
+
+  /** Whether the object is a map that holds a function of this name, which comes before any other. */
+  findsClosure(target: Value): boolean {
+    return typeof target === "object" && this.#closureIn(untag(target)) !== undefined;
+  }
+
+  #closureIn(target: Value): FnPtr | undefined {
+    const stored = target instanceof RhaiMap ? untag(target.get(this.name) ?? null) : null;
+    return stored instanceof FnPtr ? stored : undefined;
   }
 
   #prepare(run: Run, instance: Instance, args: Value[]): Native | undefined {

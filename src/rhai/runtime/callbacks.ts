@@ -7,17 +7,21 @@ import { FnPtr } from "./fn-ptr.js";
 import { callPointer, invoke, isRacing, namedPointer } from "./invocation.js";
 import type { Run } from "./run.js";
 import { Cell } from "./scope.js";
+import type { ScriptFunction } from "./unit.js";
 
 /** A function that a script gave to the library. Make it before running any script code, as it notes the call's place. */
 export class Callback {
   readonly #run: Run;
   readonly #pointer: FnPtr;
   readonly #offset: number;
+  /** The usual callback: a closure that can be called as it is. */
+  readonly #plain: ScriptFunction | undefined;
 
   constructor(run: Run, callback: FnPtr | string) {
     this.#run = run;
     this.#offset = run.callOffset;
     this.#pointer = callback instanceof FnPtr ? callback : namedPointer(run.caller, callback, run.callOffset);
+    this.#plain = this.#pointer.curried.length === 0 && !isRacing(this.#pointer) ? this.#pointer.closure : undefined;
   }
 
   /**
@@ -26,6 +30,11 @@ export class Callback {
    */
   visit(items: Value[], slot: number, leading?: Value, offersIndex = true): Value {
     const pointer = this.#pointer;
+    const plain = this.#plain;
+    if (plain?.params.length === (leading === undefined ? 1 : 2)) {
+      const item = share(items[slot] as Value);
+      return leading === undefined ? this.#callPlain(plain, item, null) : this.#callPlain(plain, leading, item);
+    }
     const args = leading === undefined ? [] : [leading];
     if (pointer.target(args.length)) return this.bound(items, slot, args);
     args.push(share(items[slot] as Value));
@@ -57,13 +66,22 @@ export class Callback {
   attempt(a: Value, b: Value): Value | undefined {
     const { depth } = this.#run;
     try {
-      return this.call([share(a), share(b)]);
+      const plain = this.#plain;
+      return plain?.params.length === 2 ? this.#callPlain(plain, share(a), share(b)) : this.call([share(a), share(b)]);
     } catch (error) {
       if (!(error instanceof Fault) || error.fatal) throw error;
       this.#run.depth = depth;
       this.#run.spend(1000);
       return undefined;
     }
+  }
+
+  #callPlain(closure: ScriptFunction, a: Value, b: Value): Value {
+    const run = this.#run;
+    run.enter(closure, this.#offset);
+    const result = closure.code.call(this.#pointer, run, this.#pointer.home, undefined, a, b);
+    run.depth--;
+    return result;
   }
 
   #wantsIndex(args: Value[], index: number, self: Cell | undefined): boolean {

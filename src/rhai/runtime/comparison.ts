@@ -4,6 +4,7 @@ import { Decimal } from "../values/decimal.js";
 import { floatLead } from "../values/float.js";
 import { compareInts } from "../values/integer.js";
 import { RhaiMap } from "../values/map.js";
+import { compareStrings } from "../values/text.js";
 import {
   Byte,
   Char,
@@ -12,6 +13,7 @@ import {
   kindOf,
   List,
   Range,
+  Tagged,
   Timestamp,
   typeOf,
   type Untagged,
@@ -21,11 +23,20 @@ import {
 import { functionNotFound } from "./faults.js";
 import type { Run } from "./run.js";
 
+const SHORT_STRING = 1000;
 const NUMERIC_KINDS = new Set(["i64", "f64", "decimal", "u8"]);
 
 /** `a op b`. Values of different types are unequal and unordered, but mixing number types by mistake is an error. */
 export const compare = (run: Run, operator: ComparisonOperator, a: Value, b: Value, offset: number): boolean => {
-  if (typeof a === "string" && typeof b === "string" && a.length < 1000 && operator === "==") return a === b;
+  if (operator === "==" || operator === "!=") {
+    const areShortStrings = typeof a === "string" && typeof b === "string" && a.length < SHORT_STRING;
+    if (areShortStrings || (b === null && !(a instanceof Tagged))) return (a === b) === (operator === "==");
+  }
+  if (a instanceof Char && b instanceof Char) return holds(operator, compareStrings(a.text, b.text));
+  return compareOthers(run, operator, a, b, offset);
+};
+
+const compareOthers = (run: Run, operator: ComparisonOperator, a: Value, b: Value, offset: number): boolean => {
   try {
     return decide(run, operator, untag(a), untag(b));
   } catch (error) {

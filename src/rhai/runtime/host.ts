@@ -1,6 +1,7 @@
 import { hostFault } from "../fault.js";
 import type { Library } from "../library/library.js";
 import type { ScriptLimits } from "../limits.js";
+import type { Meter } from "../meter.js";
 import { toJavaScript } from "../values/convert.js";
 import type { HostFunction, HostObject } from "../values/host-object.js";
 import { shareAll, type Value } from "../values/value.js";
@@ -19,7 +20,7 @@ export interface Host {
   readonly moduleFolders: readonly string[];
   readonly failOnInvalidMapProperty: boolean;
   readonly onMapMissingProperty: MissingPropertyHandler | undefined;
-  compile(text: string, name: string | undefined, kind: UnitKind): Unit;
+  compile(text: string, name: string | undefined, kind: UnitKind, meter: Meter): Unit;
 }
 
 /** Marks a host function that blocks, and so takes the run's meter before the script's arguments. */

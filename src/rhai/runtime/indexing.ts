@@ -3,15 +3,12 @@ import { lowByte } from "../values/integer.js";
 import { RhaiMap } from "../values/map.js";
 import {
   Char,
-  Container,
   type Int,
   isInt,
   keepTag,
   List,
   Range,
-  RhaiArray,
   RhaiBlob,
-  share,
   type Untagged,
   untag,
   type Value,
@@ -26,13 +23,7 @@ export type Key = Value | Temporary;
 
 /** `target[key]`. The caller shares the result if it keeps it. */
 export const getIndex = (run: Run, target: Value, key: Key, offset: number): Value => {
-  if (target instanceof RhaiArray && typeof key === "number" && key >= 0 && key < target.items.length) {
-    return target.items[key] as Value;
-  }
-  return getOtherIndex(run, target, key, offset);
-};
-
-const getOtherIndex = (run: Run, target: Value, key: Key, offset: number): Value => {
+  if (typeof key === "string" && target instanceof RhaiMap) return getEntry(run, target, key, offset);
   if (key instanceof Temporary) return key.value;
   try {
     return read(run, untag(target), untag(key), offset);
@@ -44,7 +35,6 @@ const getOtherIndex = (run: Run, target: Value, key: Key, offset: number): Value
 /** As `getIndex`, for a caller that owns `target` and is about to change the element. */
 export const ownIndex = (run: Run, target: Value, key: Key, offset: number): Value => {
   const element = getIndex(run, target, key, offset);
-  if (!(target instanceof Container)) return share(element);
   const owned = own(run, element);
   if (owned !== element) setIndex(run, target, key, owned, offset);
   return owned;
@@ -52,20 +42,6 @@ export const ownIndex = (run: Run, target: Value, key: Key, offset: number): Val
 
 /** `target[key] = value`. Returns what `target` has become, which is new unless it was an owned container. */
 export const setIndex = (run: Run, target: Value, key: Key, value: Value, offset: number): Value => {
-  if (
-    target instanceof RhaiArray &&
-    !target.shared &&
-    typeof key === "number" &&
-    key >= 0 &&
-    key < target.items.length
-  ) {
-    target.items[key] = value;
-    return target;
-  }
-  return setOtherIndex(run, target, key, value, offset);
-};
-
-const setOtherIndex = (run: Run, target: Value, key: Key, value: Value, offset: number): Value => {
   if (key instanceof Temporary) return target;
   try {
     return keepTag(target, write(run, own(run, untag(target)), untag(key), value, offset));

@@ -80,7 +80,7 @@ const load = (run: Run, file: string, path: string, offset: number): Instance =>
     throw new Fault("ErrorInModule", `Cannot read module ${messageOf(error).replace(file, path)}`, offset);
   }
   run.enter({ name: `${MODULE_PREFIX}'${path}'`, source: new Source(text, file) }, offset);
-  const module = new Instance(run.host.compile(text, file, "script"));
+  const module = new Instance(run.host.compile(text, file, "script", run));
   run.characters.mayHavePairs ||= module.unit.hasPairs;
   module.unit.main(run, module);
   run.depth--;

@@ -1,7 +1,7 @@
 import { floatLead, floatPower } from "../values/float.js";
 import { and, or, shiftLeft, shiftRight, xor } from "../values/integer.js";
 import { RhaiMap } from "../values/map.js";
-import { Float, RhaiArray, share, untag } from "../values/value.js";
+import { Char, Float, RhaiArray, share, untag } from "../values/value.js";
 import { makeRange, operate, operateOn, operateUnary } from "./arithmetic.js";
 import { compare, identical, isWithin } from "./comparison.js";
 import { interpolate } from "./concatenation.js";
@@ -21,7 +21,7 @@ import {
 import { iterate, successor } from "./iteration.js";
 import { settleKey } from "./missing-property.js";
 import { callInModule, importModule, moduleVariable } from "./modules.js";
-import { childOf, own } from "./ownership.js";
+import { own } from "./ownership.js";
 import { getProperty, ownProperty, restoreProperty, setProperty } from "./properties.js";
 import { Cell, Scope } from "./scope.js";
 import { asBoolean, evaluate, findVariable, isDefined, refuseAssignment, unboundThis } from "./variables.js";
@@ -29,8 +29,8 @@ import { asBoolean, evaluate, findVariable, isDefined, refuseAssignment, unbound
 /** Everything that compiled code can name. */
 // biome-ignore format: grouped by topic
 export const SUPPORT = {
-  Cell, Float, FnPtr, RhaiArray, RhaiMap, Scope,
-  share, own, untag, childOf, asBoolean, interpolate,
+  Cell, Char, Float, FnPtr, RhaiArray, RhaiMap, Scope,
+  share, own, untag, asBoolean, interpolate,
   operate, operateOn, operateUnary, makeRange, and, or, xor, shiftLeft, shiftRight, floatPower,
   compare, floatLead, identical, isWithin,
   getIndex, ownIndex, setIndex, getProperty, ownProperty, setProperty, restoreProperty, settleKey,

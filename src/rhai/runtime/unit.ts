@@ -1,3 +1,4 @@
+import { groupByName } from "../group-by-name.js";
 import type { FunctionDefinition } from "../syntax/ast.js";
 import type { Source } from "../syntax/source.js";
 import type { Value } from "../values/value.js";
@@ -28,14 +29,17 @@ export class Unit {
   readonly functions: readonly ScriptFunction[];
   /** Whether a literal holds a surrogate pair. */
   readonly hasPairs: boolean;
-  readonly #byName = new Map<string, ScriptFunction[]>();
+  /** The length of its JavaScript, which stands for the memory that it holds. */
+  readonly size: number;
+  readonly #byName: ReadonlyMap<string, ScriptFunction[]>;
 
-  constructor(source: Source, main: Unit["main"], functions: ScriptFunction[], hasPairs: boolean) {
+  constructor(source: Source, main: Unit["main"], functions: ScriptFunction[], hasPairs: boolean, size: number) {
+    this.size = size;
     this.source = source;
     this.main = main;
     this.functions = functions;
     this.hasPairs = hasPairs;
-    for (const each of functions) this.#byName.set(each.name, [...this.named(each.name), each]);
+    this.#byName = groupByName(functions);
   }
 
   named(name: string): readonly ScriptFunction[] {

@@ -48,8 +48,8 @@ export const asString = (tagged: Value, offset: number): string => {
 export const evaluate = (run: Run, instance: Instance, scope: Scope, code: Value, offset: number): Value => {
   const text = asString(code, offset);
   run.enter({ name: "eval", source: new Source(text, "eval") }, offset);
-  run.spend(text.length * 100 + 10_000);
-  const unit = run.host.compile(text, "eval", "eval");
+  run.spend(10_000);
+  const unit = run.host.compile(text, "eval", "eval", run);
   run.characters.mayHavePairs ||= unit.hasPairs;
   const result = unit.main(run, instance, scope);
   run.depth--;

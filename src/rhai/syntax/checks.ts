@@ -1,5 +1,5 @@
 import { syntaxFault } from "../fault.js";
-import { RhaiMap } from "../values/map.js";
+import { Layout, RhaiMap } from "../values/map.js";
 import { isInt, kindOf, Range, RhaiArray, share, type Value } from "../values/value.js";
 import type { Declaration, Node } from "./ast.js";
 import { isFreeName, isIdentifier } from "./words.js";
@@ -87,7 +87,7 @@ export const constantValue = (node: Node): Value | undefined => {
     values.push(value);
   }
   if (node.type === "array") return share(new RhaiArray(values));
-  return share(RhaiMap.from(node.keys.map((key, index) => [key, values[index] as Value])));
+  return share(new RhaiMap(Layout.ofLiteral(node.keys), values));
 };
 
 const literalKind = (node: Node): string | undefined => {

@@ -1,5 +1,6 @@
 import { CLOSURE_NAME } from "../errors.js";
 import { syntaxFault } from "../fault.js";
+import type { Meter } from "../meter.js";
 import type { Block, Declaration, FunctionDefinition, Node, Program } from "./ast.js";
 import { checkArity, checkDistinct } from "./checks.js";
 import { Parser } from "./parser.js";
@@ -11,8 +12,8 @@ const TYPE_ALIASES = new Map([
   ["float", "f64"],
 ]);
 
-export const parseProgram = (source: string, maxDepth: number, allowsFunctions: boolean): Program => {
-  const parser = new Parser(source, maxDepth, allowsFunctions);
+export const parseProgram = (source: string, meter: Meter, allowsFunctions: boolean): Program => {
+  const parser = new Parser(source, meter, allowsFunctions);
   const main = define(parser, "", [], parseStatements(parser, "end"));
   return { main, functions: [...parser.functions.values()], lendsScope: parser.lendsScope };
 };

@@ -1,4 +1,5 @@
 import { type Fault, fatal, syntaxFault } from "../fault.js";
+import type { Meter } from "../meter.js";
 import { excerpt } from "../values/text.js";
 import type { Declaration, FunctionDefinition } from "./ast.js";
 import { Lexer, type Token } from "./lexer.js";
@@ -21,12 +22,12 @@ export class Parser {
   readonly allowsFunctions: boolean;
   lendsScope = false;
   depth = 0;
-  readonly #maxDepth: number;
+  readonly #meter: Meter;
 
-  constructor(source: string, maxDepth: number, allowsFunctions: boolean) {
+  constructor(source: string, meter: Meter, allowsFunctions: boolean) {
     this.lexer = new Lexer(source);
     this.token = this.lexer.next();
-    this.#maxDepth = maxDepth;
+    this.#meter = meter;
     this.allowsFunctions = allowsFunctions;
   }
 
@@ -71,8 +72,10 @@ export class Parser {
 
   /** Goes one level deeper into the tree. The caller puts `depth` back. */
   descend(): void {
-    if (++this.depth <= this.#maxDepth) return;
-    const message = `Syntax error: Expression exceeds maximum complexity: the limit is ${this.#maxDepth} levels (nesting)`;
+    const { nesting } = this.#meter.limits;
+    this.#meter.spend(100);
+    if (++this.depth <= nesting) return;
+    const message = `Syntax error: Expression exceeds maximum complexity: the limit is ${nesting} levels (nesting)`;
     throw fatal("ErrorParsing", message, this.token.at);
   }
 

@@ -2,6 +2,7 @@ import { Boxed, type Int } from "./value.js";
 
 export const MAX_SCALE = 28;
 const UNITS_LIMIT = 2n ** 96n;
+const POWERS_OF_TEN = Array.from({ length: 2 * MAX_SCALE + 1 }, (_, exponent) => 10n ** BigInt(exponent));
 const DECIMAL_TEXT = /^([+-]?)(\d[\d_]*)?(?:\.([\d_]*))?$/;
 
 /** Decides from the dropped part (-1 under a half, 0 a half, 1 over) and the kept digits whether to go away from zero. */
@@ -100,7 +101,7 @@ export class Decimal extends Boxed {
   }
 }
 
-export const tenTo = (exponent: number): bigint => 10n ** BigInt(exponent);
+export const tenTo = (exponent: number): bigint => POWERS_OF_TEN[exponent] ?? 10n ** BigInt(exponent);
 
 export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 

@@ -6,11 +6,17 @@ export class Layout {
   readonly keys: string[];
   readonly slots = new Map<string, number>();
   shared = false;
+  /** A literal's layout never changes, and holds nothing of any run. */
+  isLiteral = false;
   sorted: readonly string[] | undefined;
 
   constructor(keys: string[]) {
     this.keys = keys;
     for (let slot = 0; slot < keys.length; slot++) this.slots.set(keys[slot] as string, slot);
+  }
+
+  static ofLiteral(keys: string[]): Layout {
+    return Object.assign(new Layout(keys), { shared: true, isLiteral: true });
   }
 }
 

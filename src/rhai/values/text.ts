@@ -27,10 +27,13 @@ export const compareStrings = (a: string, b: string): number => {
 export const trim = (text: string): string => {
   let start = 0;
   let end = text.length;
-  while (start < end && WHITE_SPACE.test(text[start] as string)) start++;
-  while (end > start && WHITE_SPACE.test(text[end - 1] as string)) end--;
+  while (start < end && isWhiteSpace(text.charCodeAt(start))) start++;
+  while (end > start && isWhiteSpace(text.charCodeAt(end - 1))) end--;
   return text.slice(start, end);
 };
+
+const isWhiteSpace = (unit: number): boolean =>
+  unit < 0x80 ? unit === 0x20 || (unit >= 0x09 && unit <= 0x0d) : WHITE_SPACE.test(String.fromCharCode(unit));
 
 /** Keeps an error's message short when it quotes a script's data. */
 export const excerpt = (text: string, length = 200): string =>

@@ -77,7 +77,7 @@ export abstract class Container extends Boxed {
     this.shared = false;
   }
   abstract get size(): number;
-  abstract copy(): Container;
+  abstract copy(): List | RhaiMap;
 }
 
 export abstract class List<Item extends Value = Value> extends Container {
@@ -164,17 +164,21 @@ export class Tagged extends Boxed {
   readonly tag: number;
   constructor(value: Untagged, tag: number) {
     super();
-    this.value = share(value);
+    this.value = value;
     this.tag = tag;
   }
   get kind(): string {
     return kindOf(this.value);
   }
+  get shared(): boolean {
+    return this.value instanceof Container && this.value.shared;
+  }
 }
 
 export type Untagged = Exclude<Value, Tagged>;
 
-export const untag = (value: Value): Untagged => (value instanceof Tagged ? value.value : value);
+export const untag = (value: Value): Untagged =>
+  typeof value === "object" && value?.constructor === Tagged ? (value as Tagged).value : (value as Untagged);
 
 export const withTag = (value: Value, tag: number): Value => (tag === 0 ? untag(value) : new Tagged(untag(value), tag));
 
@@ -184,12 +188,14 @@ export const keepTag = (original: Value, changed: Value): Value =>
 
 /** Call on a value that is about to be kept in one more place. */
 export const share = <T extends Value>(value: T): T => {
+  if (typeof value !== "object") return value;
   if (value instanceof Container) value.shared = true;
+  else if (value?.constructor === Tagged) share((value as Tagged).value);
   return value;
 };
 
 export const shareAll = <T extends Value>(values: T[]): T[] => {
-  for (const value of values) if (typeof value === "object") share(value);
+  for (const value of values) share(value);
   return values;
 };
 
