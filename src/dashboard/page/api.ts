@@ -33,9 +33,10 @@ export const connect =
     const answer: RpcResponse = JSON.parse(text);
     if (!("error" in answer)) return answer.result as Results[Method];
     const { message, data } = answer.error;
-    throw new Error(typeof data === "string" ? data : message);
+    throw new Error(typeof data === "string" ? data : message.replace(/^Invalid params: /, ""));
   };
 
-const unreachable = (): never => {
+const unreachable = ({ name }: Error): never => {
+  if (name === "TimeoutError") throw new Error(`No answer has come for ${PATIENCE_MS / 1000} s.`);
   throw new UnreachableError("The launcher does not answer.");
 };

@@ -4,6 +4,7 @@ import uPlot from "uplot";
 import { formatClock, orUnknown } from "../format.js";
 import type { History, Sample } from "../results.js";
 import { useSize } from "../use-size.js";
+import { pointsOf, withoutFlats } from "./points.js";
 
 export interface PlotSpec {
   title: string;
@@ -13,12 +14,13 @@ export interface PlotSpec {
   floor: number;
   /** Makes the axis logarithmic, from this value up. */
   logFrom?: number;
-  /** The first is the headline. Colours must suit both themes. */
-  series: { figure: keyof Sample; label: string; colour: string }[];
+  /** The first is the headline. An alarm has no line while it is zero. Colours must suit both themes. */
+  series: { figure: keyof Sample; label: string; colour: string; isAlarm?: boolean }[];
 }
 
 const LOGARITHMIC = 3;
 const SHORTEST_SPAN_MS = 60_000;
+const HALF_LABEL_PIXELS = 22;
 const FONT = '11px "Inter", system-ui, sans-serif';
 const AXIS_COLOUR = "#858b99";
 const GRID_COLOUR = "#858b9924";
@@ -29,7 +31,7 @@ export const Plot = ({ spec, history, seconds }: { spec: PlotSpec; history?: His
   const size = useSize(area);
   const [plot, setPlot] = useState<uPlot>();
   const [pointed, setPointed] = useState<number | null>();
-  const samples = history?.samples ?? [];
+  const samples = history ? pointsOf(history) : [];
 
   useEffect(() => {
     const made = new uPlot(optionsOf(spec, setPointed), undefined, area.current ?? undefined);
@@ -41,7 +43,10 @@ export const Plot = ({ spec, history, seconds }: { spec: PlotSpec; history?: His
     const end = samples.at(-1)?.time ?? Date.now();
     // A young history is spread out, in place of being squeezed against the right edge.
     const span = Math.min(Math.max(end - (samples[0]?.time ?? end), SHORTEST_SPAN_MS), seconds * 1000);
-    const columns = spec.series.map(({ figure }) => samples.map((sample) => sample[figure]));
+    const columns = spec.series.map(({ figure, isAlarm }) => {
+      const values = samples.map((sample) => sample[figure] ?? null);
+      return isAlarm ? withoutFlats(values) : values;
+    });
     plot?.batch(() => {
       plot.setData([samples.map(({ time }) => time), ...columns], false);
       plot.setScale("x", { min: end - span, max: end });
@@ -85,7 +90,7 @@ const optionsOf = (spec: PlotSpec, onPoint: (index?: number | null) => void): uP
     hooks: { setCursor: [({ cursor }) => onPoint(cursor.idx)] },
     scales: { y: scaleOf(spec) },
     axes: [
-      { ...axis, size: 24, space: 70, grid: { show: false }, values: (_plot, times) => clockLabels(times) },
+      { ...axis, size: 24, space: 64, grid: { show: false }, values: clockLabels },
       {
         ...axis,
         size: logFrom ? 54 : 44,
@@ -119,9 +124,11 @@ const scaleOf = ({ floor, logFrom }: PlotSpec): uPlot.Scale =>
 const decades = (least: number, most: number): number[] =>
   Array.from({ length: Math.log10(most / least) + 1 }, (_tick, index) => least * 10 ** index);
 
-const clockLabels = (times: number[]): string[] => {
+const clockLabels = (plot: uPlot, times: number[]): string[] => {
+  const fits = (time: number): boolean =>
+    plot.valToPos(time, "x") < plot.bbox.width / devicePixelRatio - HALF_LABEL_PIXELS;
   const areMinutes = times.every((time) => time % 60_000 === 0);
-  return times.map((time) => formatClock(time).slice(0, areMinutes ? 5 : 8));
+  return times.map((time) => (fits(time) ? formatClock(time).slice(0, areMinutes ? 5 : 8) : ""));
 };
 
 const lonePoints = ({ data }: uPlot, series: number): number[] => {

@@ -14,7 +14,7 @@ const PLOTS: PlotSpec[] = [
     floor: 4,
     series: [
       { figure: "finished", label: "finished", colour: "#6366f1" },
-      { figure: "failed", label: "failed", colour: "#f43f5e" },
+      { figure: "failed", label: "failed", colour: "#f43f5e", isAlarm: true },
     ],
   },
   {

@@ -22,7 +22,9 @@ export const CircleTable = ({ circles, trends }: { circles: Circle[]; trends: Hi
       cell: (circle) => (
         <span class="trend">
           <Sparkline values={trendOf(circle)} />
-          <span>{orUnknown(trendOf(circle).at(-1), formatNumber)}</span>
+          <span class={trendOf(circle).at(-1) ? undefined : "faint"}>
+            {orUnknown(trendOf(circle).at(-1), formatNumber)}
+          </span>
         </span>
       ),
     },
