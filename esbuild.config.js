@@ -1,6 +1,7 @@
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { build } from "esbuild";
+import { precompile } from "./scripts/precompile.js";
 
 const common = {
   bundle: true,
@@ -27,9 +28,7 @@ const programs = {
   mainFields: ["module", "main"],
   minifySyntax: true,
   minifyWhitespace: true,
-  banner: {
-    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
-  },
+  write: false,
 };
 
 /** The library shares its dependencies with the program that imports it. */
@@ -62,7 +61,8 @@ const page = {
 
 const builds = [page, programs, library, assets];
 await Promise.all(builds.map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
-const [{ metafile }] = await Promise.all(builds.map((options) => build(options)));
+const [{ metafile }, { outputFiles: chunks }] = await Promise.all(builds.map((options) => build(options)));
+await precompile(chunks, Object.keys(programs.entryPoints));
 
 /** The page's libraries are not installed with the package, so their licences travel with the page. */
 const bundled = new Set(

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from "../dist/bin/actor.js";
+const { load } = require("./load.js");
 
-await main(process.argv.slice(2));
+load("actor").main(process.argv.slice(2));

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from "../dist/bin/launcher.js";
+const { load } = require("./load.js");
 
-await main(process.argv.slice(2));
+load("launcher").main(process.argv.slice(2));

@@ -24,4 +24,4 @@ const serve = async (port: MessagePort, data: ThreadData): Promise<void> => {
   }
 };
 
-await serve(parentPort as MessagePort, workerData);
+void serve(parentPort as MessagePort, workerData);

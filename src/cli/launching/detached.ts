@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { InputError, messageOf } from "../../base/errors.js";
 import { Launcher } from "../../launcher/launcher.js";
 import type { LogRecord } from "../../launcher/logs/record.js";
@@ -35,9 +34,10 @@ const start = async (options: LauncherOptions): Promise<void> => {
   }
 };
 
-const [options] = await once(process, "message");
-await start(options).catch((error) => {
-  process.exitCode = EXIT.failure;
-  return report({ error: messageOf(error), isInputError: error instanceof InputError });
+process.once("message", async (options: LauncherOptions) => {
+  await start(options).catch((error) => {
+    process.exitCode = EXIT.failure;
+    return report({ error: messageOf(error), isInputError: error instanceof InputError });
+  });
+  if (process.connected) process.disconnect();
 });
-if (process.connected) process.disconnect();

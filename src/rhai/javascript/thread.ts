@@ -43,4 +43,4 @@ const isData = (value: unknown): boolean => {
   }
 };
 
-await serve(workerData);
+void serve(workerData);
