@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { messageOf } from "../base/errors.js";
@@ -97,6 +97,8 @@ export class Coordinator {
     const known = [...this.#runs.values()];
     try {
       const { held, orphans, running } = await this.store.tend();
+      // A workflow that was stored just before has its answer by now, but may not yet be among our runs.
+      await nextTurn();
       for (const run of known) if (held.get(run.lease.id) !== run.lease.epoch) void run.leave();
       const unattended = [...held.keys(), ...orphans].filter((id) => !this.#runs.has(id));
       if (this.#phase === "serving") await Promise.all(unattended.map((id) => this.#adopt(id)));

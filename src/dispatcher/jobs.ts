@@ -92,6 +92,14 @@ export class Jobs {
     return waiter.result;
   }
 
+  /** As `start` and then `wait`, but batched like `run`. It never stores a job, so one that has expired stays gone. */
+  async runStored(id: string, { signal }: WaitOptions = {}): Promise<JobResult> {
+    signal?.throwIfAborted();
+    const waiter = this.#waiters.add(id, signal);
+    this.#submitter.submit({ job: { id }, stored: true }).then(() => this.#waiters.askAfter(waiter), waiter.settle);
+    return waiter.result;
+  }
+
   /** Starts a `created` job. Any other is left as it is. */
   async start(id: string): Promise<void> {
     await this.#change("start", id);

@@ -15,6 +15,8 @@ export interface Submission {
   fresh?: boolean;
   /** Store it without starting it. */
   hold?: true;
+  /** Only start the job that is stored under this id, and store none. */
+  stored?: true;
   /** Have its outcome sent to this dispatcher. */
   watch?: true;
   receipt?: string;

@@ -3,7 +3,6 @@ import { expect, onTestFinished, test } from "vitest";
 import { Coordinator } from "../../src/coordinator/coordinator.js";
 import { LIMITS } from "../../src/coordinator/limits.js";
 import type { Runner } from "../../src/coordinator/runners.js";
-import { runStepJob } from "../../src/server/workflows/step-jobs.js";
 import { gate, newCircle, shareRedis, type TestCircle, times } from "../support/queue.js";
 import { statuses, step } from "./support.js";
 
@@ -25,7 +24,7 @@ const coordinatorOf = (circle: TestCircle, holder: string, at = async (_moment: 
     },
     run: async (id, signal) => {
       await at("before run", id);
-      return runStepJob(jobs, id, signal).finally(() => at("after run", id));
+      return jobs.runStored(id, { signal }).finally(() => at("after run", id));
     },
     stop: (id) => jobs.stop(id),
   };

@@ -1,5 +1,5 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
--- request: { watcher, entries: [{ job, fresh?, hold?, watch?, receipt?, last_try? }] }
+-- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? }] }
 -- reply:   for each entry 'new', 'duplicate', 'taken', 'replay', or { full, wait? }
 
 local function resubmit(job, entry)
@@ -42,7 +42,14 @@ local function store(job, caller, entry)
   Job.save(job)
 end
 
+local function start_stored(id)
+  local job = Job.load(id)
+  if job and job.stage == 'created' then Queueing.start(job) end
+  return 'duplicate'
+end
+
 local function submit(entry, may_exist)
+  if entry.stored then return start_stored(entry.job.id) end
   local job = entry.job
   local caller = Job.caller(job)
   if not Circle.wake(caller.circle) then Upkeep.run(caller.circle) end

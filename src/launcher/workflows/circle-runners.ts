@@ -4,7 +4,7 @@ import type { Runner, Runners, Verdict } from "../../coordinator/runners.js";
 import { UnavailableError } from "../../dispatcher/errors.js";
 import { normalizePublicKey } from "../../identity/keys.js";
 import { stepRefusal } from "../../server/workflows/access.js";
-import { createStepJob, runStepJob } from "../../server/workflows/step-jobs.js";
+import { createStepJob } from "../../server/workflows/step-jobs.js";
 import type { Circle } from "../circle/circle.js";
 
 /** A launcher's own circles as the runners of steps, each reached through its own Redis. */
@@ -51,7 +51,7 @@ const runnerOf = (circle: Circle): Runner => {
       }
       await createStepJob({ circle: config, keys, dispatcher: await site.redis.jobs(redisUrl) }, job, job.submitter.id);
     },
-    run: async (id, signal) => runStepJob(await site.redis.jobs(redisUrl), id, signal),
+    run: async (id, signal) => (await site.redis.jobs(redisUrl)).runStored(id, { signal }),
     stop: async (id) => (await site.redis.jobs(redisUrl)).stop(id),
   };
 };

@@ -1,6 +1,4 @@
 import type { StepJob } from "../../coordinator/runners.js";
-import type { Jobs } from "../../dispatcher/jobs.js";
-import type { JobResult } from "../../dispatcher/types.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 import type { Port } from "../port.js";
 import { stepRefusal } from "./access.js";
@@ -24,10 +22,4 @@ export const createStepJob = async (target: StepTarget, job: StepJob, callerId: 
     caller_id: callerId,
   };
   await target.dispatcher.create(spec, { watch: true });
-};
-
-/** Starts a job unless it has started, and waits for it. */
-export const runStepJob = async (dispatcher: Jobs, id: string, signal: AbortSignal): Promise<JobResult> => {
-  const [result] = await Promise.all([dispatcher.wait(id, { signal }), dispatcher.start(id)]);
-  return result;
 };

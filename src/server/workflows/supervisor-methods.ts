@@ -7,7 +7,7 @@ import { ownJob } from "../jobs/ownership.js";
 import { EXAMPLE, jobIdParams } from "../methods/fields.js";
 import type { CallContext, PortMethod } from "../port.js";
 import { stepRefusal } from "./access.js";
-import { createStepJob, runStepJob } from "./step-jobs.js";
+import { createStepJob } from "./step-jobs.js";
 
 const { jobFailed, signInRequired, notPermitted, notFound, queueFull, unavailable } = KNOWN_ERRORS;
 
@@ -80,7 +80,7 @@ const run = defineMethod({
   guard: requireCaller,
   handler: async ({ job_id }, context: CallContext) => {
     await ownJob(context, job_id);
-    const { output, value_json, logs } = await runStepJob(context.port.dispatcher, job_id, context.signal);
+    const { output, value_json, logs } = await context.port.dispatcher.runStored(job_id, context);
     return { output, value_json, logs };
   },
 });
