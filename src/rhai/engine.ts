@@ -52,6 +52,10 @@ export class Engine {
     };
   }
 
+  get limits(): ScriptLimits {
+    return { ...this.#host.limits };
+  }
+
   /** Scripts call it as `name(…)` or `first.name(…)`, with at least as many arguments as it declares. */
   registerFunction(name: string, implementation: HostFunction, options?: HostOptions): this {
     if (!isFreeName(name)) throw new TypeError(`${JSON.stringify(name)} cannot be the name of a Rhai function.`);

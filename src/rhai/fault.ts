@@ -43,7 +43,7 @@ export const fatal = (kind: string, message: string, offset: number = NOWHERE): 
   Object.assign(new Fault(kind, message, offset), { fatal: true });
 
 export const tooLarge = (what: string, limit: number, setting: string): Fault =>
-  fatal("ErrorDataTooLarge", `${what} is over the limit of ${limit} (${setting})`);
+  fatal("ErrorDataTooLarge", `${what} is over the limit of ${limit} (limits.${setting})`);
 
 export const syntaxFault = (message: string, offset: number): Fault =>
   new Fault("ErrorParsing", `Syntax error: ${message}`, offset);

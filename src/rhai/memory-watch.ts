@@ -30,7 +30,7 @@ export class MemoryWatch {
     collectGarbage();
     const kept = heapUsed();
     if (kept > this.#ceiling) {
-      throw fatal("OutOfMemory", `Script ran out of memory: the limit is ${this.#limitMb} MB (memoryMb)`);
+      throw fatal("OutOfMemory", `Script ran out of memory: the limit is ${this.#limitMb} MB (limits.memory_mb)`);
     }
     // A script just under the ceiling must still get work done between collections.
     this.#collectAbove = Math.max(this.#ceiling, kept + this.#ceiling / 8);

@@ -37,7 +37,7 @@ export class Meter {
   /** Pays for the operation that found the tank empty, and for the next ones. */
   refuel(offset: number): void {
     if (this.#operationsLeft <= 0) {
-      const message = `Too many operations: the limit is ${this.limits.operations} (operations)`;
+      const message = `Too many operations: the limit is ${this.limits.operations} (limits.operations)`;
       throw fatal("ErrorTooManyOperations", message, offset);
     }
     const granted = Math.min(this.#operationsLeft, OPERATIONS_BETWEEN_CHECKS) | 0;
@@ -68,28 +68,31 @@ export class Meter {
     }
   }
 
-  /** Blocks until `flag[0]` is no longer 0, or for `milliseconds`. */
-  wait(flag: Int32Array, milliseconds = Infinity): void {
+  /** Blocks until `flag[0]` is no longer 0, or for `milliseconds`. Returns whether the flag changed. */
+  wait(flag: Int32Array, milliseconds: number): boolean {
     const end = performance.now() + milliseconds;
     for (let now = performance.now(); now < end; now = performance.now()) {
-      if (Atomics.wait(flag, 0, 0, Math.min(WAIT_SLICE_MS, end - now, this.#deadline - now)) !== "timed-out") return;
+      if (Atomics.wait(flag, 0, 0, Math.min(WAIT_SLICE_MS, end - now, this.#deadline - now)) !== "timed-out")
+        return true;
       this.check();
     }
+    return false;
   }
 
   /** Call these three before making the value. */
   allowString(length: number): void {
-    if (length > this.limits.stringLength) throw tooLarge("Length of string", this.limits.stringLength, "stringLength");
+    if (length > this.limits.stringLength)
+      throw tooLarge("Length of string", this.limits.stringLength, "string_length");
     this.spend(length >>> 4);
   }
 
   allowArray(length: number): void {
     if (length > this.limits.arrayLength)
-      throw tooLarge("Size of array or blob", this.limits.arrayLength, "arrayLength");
+      throw tooLarge("Size of array or blob", this.limits.arrayLength, "array_length");
   }
 
   allowMap(size: number): void {
-    if (size > this.limits.mapSize) throw tooLarge("Size of object map", this.limits.mapSize, "mapSize");
+    if (size > this.limits.mapSize) throw tooLarge("Size of object map", this.limits.mapSize, "map_size");
   }
 
   /** Call at every value of a recursive walk: copies share their parts, so a small heap can hold a vast tree. */

@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Engine } from "../../src/rhai/index.js";
@@ -7,9 +6,8 @@ import { tempFolder } from "../support/temp.js";
 import { errorOf } from "./support.js";
 
 const load = async (source: string, name = "my-tools.mjs") => {
-  const path = join(await tempFolder(), name);
-  writeFileSync(path, source);
-  const engine = new Engine();
+  const path = join(tempFolder({ [name]: source }), name);
+  const engine = new Engine({ limits: { memoryMb: 16 } });
   const module = await loadJavaScriptModule(engine, path);
   onTestFinished(() => module.close());
   return engine;
@@ -34,12 +32,13 @@ test("a CommonJS file works alike", async () => {
   expect(engine.run("twice(old::twice(3))").text()).toBe("12");
 });
 
-test("a call that hangs, spins or exits fails only its own run", async () => {
+test("a call that hangs, spins, hoards or exits fails only its own run", async () => {
   const engine = await load(`
     export const hang = () => new Promise(() => {});
     export const spin = () => { for (;;); };
     export const quit = () => process.exit(1);
     export const crash = () => new Promise(() => setTimeout(() => { throw new Error("late"); }));
+    export const hoard = () => { for (const all = []; ; ) all.push(new Array(10000).fill(0)); };
     export const one = () => 1;`);
   const outcomes = [
     errorOf(() => engine.run("try { hang() } catch {}", { timeoutMs: 50 })),
@@ -47,10 +46,19 @@ test("a call that hangs, spins or exits fails only its own run", async () => {
     errorOf(() => engine.run("spin()", { shouldStop: () => true })),
     errorOf(() => engine.run("quit()")),
     errorOf(() => engine.run("crash()")),
+    errorOf(() => engine.run("hoard()", { timeoutMs: 50_000 })),
     engine.run("one()").text(),
   ];
   const ended = { kind: "ErrorRuntime", message: expect.stringContaining("exited or crashed") };
-  expect(outcomes).toMatchObject([{ kind: "Timeout" }, "1", { kind: "Cancelled" }, ended, ended, "1"]);
+  expect(outcomes).toMatchObject([
+    { kind: "Timeout" },
+    "1",
+    { kind: "Cancelled" },
+    ended,
+    ended,
+    { kind: "OutOfMemory" },
+    "1",
+  ]);
 });
 
 test.each([

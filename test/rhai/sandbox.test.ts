@@ -22,34 +22,34 @@ const VAST = "let a = [1]; for i in 0..100 { a = [a, a]; }";
 test.each([
   ["operations", "loop {}"],
   ["operations", "[2, 1].sort(|a, b| loop {})"],
-  ["callDepth", "fn f() { try { f() } catch { f() } } f()"],
-  ["callDepth", 'let s = "eval(s)"; eval(s)'],
+  ["call_depth", "fn f() { try { f() } catch { f() } } f()"],
+  ["call_depth", 'let s = "eval(s)"; eval(s)'],
   ["nesting", `${DEEP} print(a)`],
   ["nesting", `${DEEP} a == a`],
   ["nesting", `${DEEP} #{a: a}.to_json()`],
   ["nesting", 'let s = ""; s.pad(99, "["); parse_json(s)'],
   ["nesting", 'let s = ""; s.pad(99, "("); eval(s)'],
-  ["stringLength", 'let s = "x"; loop { s += s; }'],
-  ["stringLength", 'let s = "x"; loop { s = `${s}${s}`; }'],
-  ["stringLength", 'let s = ""; s.pad(9223372036854775807, "x")'],
-  ["stringLength", 'let s = ""; s.pad(99, "x"); s.replace("x", s)'],
-  ["stringLength", "let a = []; a.pad(200, 1000); a.to_string()"],
-  ["arrayLength", "let a = []; loop { a.push(1); }"],
-  ["arrayLength", "let a = [1]; loop { a += a; }"],
-  ["arrayLength", "let a = [1]; loop { a.splice(0, 0, a); }"],
-  ["arrayLength", 'let s = ""; s.pad(400, ","); s.split(",")'],
-  ["arrayLength", "blob(9223372036854775807)"],
-  ["mapSize", "let m = #{}; for i in 0..999 { m[`${i}`] = i; }"],
-  ["outputBytes", 'loop { debug("é"); }'],
+  ["string_length", 'let s = "x"; loop { s += s; }'],
+  ["string_length", 'let s = "x"; loop { s = `${s}${s}`; }'],
+  ["string_length", 'let s = ""; s.pad(9223372036854775807, "x")'],
+  ["string_length", 'let s = ""; s.pad(99, "x"); s.replace("x", s)'],
+  ["string_length", "let a = []; a.pad(200, 1000); a.to_string()"],
+  ["array_length", "let a = []; loop { a.push(1); }"],
+  ["array_length", "let a = [1]; loop { a += a; }"],
+  ["array_length", "let a = [1]; loop { a.splice(0, 0, a); }"],
+  ["array_length", 'let s = ""; s.pad(400, ","); s.split(",")'],
+  ["array_length", "blob(9223372036854775807)"],
+  ["map_size", "let m = #{}; for i in 0..999 { m[`${i}`] = i; }"],
+  ["output_bytes", 'loop { debug("é"); }'],
 ])("%s stops %s, and try cannot catch that", (limit, script) => {
   const [, functions = "", rest] = /^(fn .*\})?(.*)$/.exec(script)!;
   const error = failure(`${functions} try { ${rest} } catch {}`, { limits: SMALL });
-  expect(error.message).toContain(`(${limit})`);
+  expect(error.message).toContain(`(limits.${limit})`);
   expect(error.fatal).toBe(true);
 });
 
 test("the limits on source hold before anything runs", () => {
-  expect(failure("1;".repeat(1001), { limits: SMALL }).message).toContain("(sourceBytes)");
+  expect(failure("1;".repeat(1001), { limits: SMALL }).message).toContain("(limits.source_bytes)");
   for (const opener of ["(", "[", "{", "!", "`${", "|| ", "1 + ", "a.b", "if a {} else "]) {
     expect(failure(opener.repeat(100_000))).toMatchObject({ kind: "ErrorParsing", fatal: true });
   }

@@ -70,7 +70,7 @@ const rhaiCheck = (source: string, { limits }: Checked): FunctionCheck => {
 };
 
 const javaScriptCheck = async (source: string): Promise<FunctionCheck> => {
-  const bridge = new Bridge(source);
+  const bridge = new Bridge(source, { quiet: true });
   const { functions } = await bridge
     .load()
     .catch((error) => Promise.reject(new Error(`${source}: This module cannot be loaded: ${messageOf(error)}`)))

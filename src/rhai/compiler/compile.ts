@@ -19,7 +19,7 @@ import { Writer } from "./writer.js";
 /** Text, then a tree, then names and types, then JavaScript for V8 to optimise. */
 export const compileUnit = (host: Host, text: string, name: string | undefined, kind: UnitKind, meter: Meter): Unit => {
   const { sourceBytes } = host.limits;
-  if (Buffer.byteLength(text) > sourceBytes) throw tooLarge("Size of script", sourceBytes, "sourceBytes");
+  if (Buffer.byteLength(text) > sourceBytes) throw tooLarge("Size of script", sourceBytes, "source_bytes");
   const source = new Source(wellFormed(text), name);
   try {
     return new Compilation(host, source, parseProgram(source.text, meter, kind === "script"), kind, meter).finish();

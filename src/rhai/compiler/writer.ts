@@ -1,4 +1,4 @@
-import { tooLarge } from "../fault.js";
+import { fatal } from "../fault.js";
 import type { FunctionDefinition } from "../syntax/ast.js";
 import type { Compilation } from "./compile.js";
 import type { StaticType } from "./types.js";
@@ -60,7 +60,8 @@ export class Writer {
   line(code: string): void {
     this.unit.meter.spend(code.length);
     this.unit.size += code.length;
-    if (this.unit.size > MOST_CODE) throw tooLarge("Size of the compiled script", MOST_CODE, "not settable");
+    if (this.unit.size > MOST_CODE)
+      throw fatal("ErrorDataTooLarge", "Script is too large to compile. Split it into modules");
     this.#code += `${code}\n`;
   }
 

@@ -1,9 +1,21 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { packagePath } from "../../base/package-path.js";
+import { fatal } from "../fault.js";
+import { DEFAULT_LIMITS } from "../limits.js";
 import type { Meter } from "../meter.js";
 import type { Exports, Reply, Request, ThreadData } from "./protocol.js";
 
 const LOAD_TIMEOUT_MS = 30_000;
+const MS_BETWEEN_PROBES = 200;
+/** What a thread needs before the module has allocated anything. */
+const HEAP_FOR_NODE_MB = 32;
+
+export interface BridgeOptions {
+  /** What the module may keep on its heap. */
+  memoryMb?: number;
+  /** Drops what the module writes to standard output. */
+  quiet?: boolean;
+}
 
 interface Thread {
   worker: Worker;
@@ -14,9 +26,11 @@ interface Thread {
 /** Calls a JavaScript module on a thread of its own, and blocks until it answers, so that scripts need no `await`. */
 export class Bridge {
   readonly #path: string;
+  readonly #options: BridgeOptions;
   #thread: Thread | undefined;
 
-  constructor(path: string) {
+  constructor(path: string, options: BridgeOptions = {}) {
+    this.#options = options;
     this.#path = path;
   }
 
@@ -39,7 +53,11 @@ export class Bridge {
     port.postMessage(request);
     let reply: Reply | undefined;
     try {
-      meter.wait(flag);
+      while (!meter.wait(flag, MS_BETWEEN_PROBES)) {
+        if (!hasPeer(port) && Atomics.load(flag, 0) === 0) {
+          throw fatal("OutOfMemory", `The module of ${request.name} ran out of memory (limits.memory_mb)`);
+        }
+      }
       Atomics.sub(flag, 0, 1);
       reply = receiveMessageOnPort(port)?.message;
     } finally {
@@ -61,7 +79,13 @@ export class Bridge {
     this.close();
     const { port1, port2 } = new MessageChannel();
     const workerData: ThreadData = { path: this.#path, port: port2, flag: new Int32Array(new SharedArrayBuffer(4)) };
-    const worker = new Worker(packagePath("dist/bin/rhai-module.js"), { workerData, transferList: [port2] });
+    const { memoryMb = DEFAULT_LIMITS.memoryMb, quiet = false } = this.#options;
+    const worker = new Worker(packagePath("dist/bin/rhai-module.js"), {
+      workerData,
+      transferList: [port2],
+      stdout: quiet,
+      resourceLimits: { maxOldGenerationSizeMb: memoryMb + HEAP_FOR_NODE_MB },
+    });
     const thread = { worker, port: port1, flag: workerData.flag };
     // A crash is reported by the call that it interrupts.
     worker.on("error", () => {});
@@ -73,3 +97,9 @@ export class Bridge {
     return thread;
   }
 }
+
+/**
+ * A thread whose heap is full ends without a word, and a blocked thread hears no events. Node answers `false` to a
+ * message that nobody can receive; should it stop doing so, the call waits for its timeout instead.
+ */
+const hasPeer = (port: MessagePort): boolean => (port.postMessage(null) as unknown) !== false;

@@ -14,7 +14,7 @@ export const isJavaScriptFile = (path: string): boolean => /\.[cm]?js$/i.test(pa
  * data readable as `stem::NAME`. Its thread does not keep the process alive; `close` ends it early.
  */
 export const loadJavaScriptModule = async (engine: Engine, path: string): Promise<{ close(): void }> => {
-  const bridge = new Bridge(resolve(path));
+  const bridge = new Bridge(resolve(path), { memoryMb: engine.limits.memoryMb });
   const { functions, constants } = await bridge.load().catch((error: unknown) => {
     bridge.close();
     throw new InputError(`${path}: cannot load this module: ${messageOf(error)}`, { cause: error });

@@ -2,7 +2,7 @@ import type { MessagePort } from "node:worker_threads";
 
 export interface ThreadData {
   path: string;
-  /** Takes a `Request`, and gives a `Reply`. */
+  /** Takes a `Request`, and gives a `Reply`. `null` only probes whether the thread lives. */
   port: MessagePort;
   /** Goes up by one for each reply, and when the thread ends. */
   flag: Int32Array;

@@ -13,7 +13,9 @@ const serve = async ({ path, port, flag }: ThreadData): Promise<void> => {
   process.on("exit", wake);
   const { default: main, ...named } = await import(pathToFileURL(path).href);
   const members: Record<string, unknown> = { ...(isRecord(main) ? main : {}), ...named };
-  port.on("message", async ({ name, args }: Request) => {
+  port.on("message", async (request: Request | null) => {
+    if (!request) return;
+    const { name, args } = request;
     try {
       const value: unknown = await Reflect.apply(members[name] as () => unknown, members, args);
       port.postMessage({ value } satisfies Reply);

@@ -61,7 +61,9 @@ const exit = (value: Value): never => {
   throw new Exit(value);
 };
 
-const sleep = (seconds: number, run: Run): void => run.wait(new Int32Array(new SharedArrayBuffer(4)), seconds * 1000);
+const sleep = (seconds: number, run: Run): void => {
+  run.wait(new Int32Array(new SharedArrayBuffer(4)), seconds * 1000);
+};
 
 const metadata = (run: Run, isWanted: (candidate: ScriptFunction) => boolean): RhaiArray => {
   const sources = [{ alias: undefined, module: run.caller }, ...run.caller.imports];

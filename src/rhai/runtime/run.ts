@@ -87,7 +87,7 @@ export class Run extends Meter {
   write(hook: "onPrint" | "onDebug", line: string): void {
     this.#outputBytes += Buffer.byteLength(line) + 1;
     if (this.#outputBytes > this.limits.outputBytes) {
-      throw tooLarge("Printed output", this.limits.outputBytes, "outputBytes");
+      throw tooLarge("Printed output", this.limits.outputBytes, "output_bytes");
     }
     intoHost(() => this.#options[hook]?.(line));
   }
@@ -99,7 +99,7 @@ export class Run extends Meter {
   #overflow(offset: number): Fault {
     return fatal(
       "ErrorStackOverflow",
-      `Stack overflow: the limit is ${this.limits.callDepth} calls (callDepth)`,
+      `Stack overflow: the limit is ${this.limits.callDepth} calls (limits.call_depth)`,
       offset,
     );
   }

@@ -75,7 +75,7 @@ export class Parser {
     const { nesting } = this.#meter.limits;
     this.#meter.spend(100);
     if (++this.depth <= nesting) return;
-    const message = `Syntax error: Expression exceeds maximum complexity: the limit is ${nesting} levels (nesting)`;
+    const message = `Syntax error: Expression exceeds maximum complexity: the limit is ${nesting} levels (limits.nesting)`;
     throw fatal("ErrorParsing", message, this.token.at);
   }
 
