@@ -1,4 +1,6 @@
 import { asFault } from "../../rhai/fault.js";
+import { DEFAULT_LIMITS } from "../../rhai/limits.js";
+import { Meter } from "../../rhai/meter.js";
 import type { Node } from "../../rhai/syntax/ast.js";
 import { parseFunction, parseProgram } from "../../rhai/syntax/functions.js";
 import { Parser } from "../../rhai/syntax/parser.js";
@@ -6,6 +8,8 @@ import { parseStatement } from "../../rhai/syntax/statements.js";
 
 /** The most that a circle can allow. */
 const NESTING = 1000;
+
+const lenientMeter = (): Meter => new Meter({ ...DEFAULT_LIMITS, nesting: NESTING });
 
 /** What an entry leaves for later ones, and where its value comes from. */
 export interface Outline {
@@ -20,7 +24,7 @@ export interface Outline {
 /** Whether the text is wrong only in that it stops too soon. */
 export const isUnfinished = (text: string): boolean => {
   try {
-    parseProgram(text, NESTING, true);
+    parseProgram(text, lenientMeter(), true);
     return false;
   } catch (error) {
     const { offset, message } = asFault(error);
@@ -31,8 +35,8 @@ export const isUnfinished = (text: string): boolean => {
 /** Nothing if the text is not valid Rhai. */
 export const outline = (text: string): Outline | undefined => {
   try {
-    parseProgram(text, NESTING, true);
-    return readTopLevel(new Parser(text, NESTING, true), text);
+    parseProgram(text, lenientMeter(), true);
+    return readTopLevel(new Parser(text, lenientMeter(), true), text);
   } catch {
     return undefined;
   }
