@@ -1,55 +1,50 @@
 // Start-up, memory and idle cost beside pm2, and the commands' own start. Linux only: it reads /proc.
 // Usage: node test/bench/startup.mjs [--rounds 5] [--circles 10,50,100] [--no-idle]
 
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { createServer } from "node:net";
-import { cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { alternate, judge } from "./support/measure.mjs";
+import { installPeers } from "./support/peers.mjs";
+import { cpuSeconds, memoryMb } from "./support/processes.mjs";
 
-const PM2 = "pm2@7";
+const PM2 = "pm2@7.0.4";
 const LAUNCHER = fileURLToPath(new URL("../../bin/launcher.js", import.meta.url));
-const CACHE = fileURLToPath(new URL("../../node_modules/.cache/bench-pm2", import.meta.url));
 /** The sizes that have targets. Any other is measured once. */
 const COMPARED = [10, 50];
-const IDLE = { circles: 50, settleMs: 30_000, measureMs: 15_000 };
-const MS_PER_TICK = 10;
+const IDLE = { settleSeconds: 40, measureSeconds: 15, judgedAt: 50 };
 
 // Node reads extra certificates at every start, which would pad both sides and flatter the ratios.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
-
-const readProc = (pid, file) => {
+const parentOf = (pid) => {
   try {
-    return readFileSync(`/proc/${pid}/${file}`, "latin1");
+    return Number(/^PPid:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
   } catch {
-    return "";
+    return undefined;
   }
 };
 
-const statOf = (pid) =>
-  readProc(pid, "stat")
-    .replace(/^.*\) /s, "")
-    .split(" ")
-    .map(Number);
-
-const treeOf = (root) => {
-  const all = readdirSync("/proc").flatMap((name) => (/^\d+$/.test(name) ? [[Number(name), statOf(name)[1]]] : []));
+/** The sum of a figure over a process and all that it started. */
+const sumOver = (root, figure) => {
+  const all = readdirSync("/proc").flatMap((name) => (/^\d+$/.test(name) ? [[Number(name), parentOf(name)]] : []));
   const below = (pid) => [pid, ...all.filter(([, parent]) => parent === pid).flatMap(([child]) => below(child))];
-  return below(root);
+  return below(root).reduce((sum, pid) => {
+    try {
+      return sum + figure(pid);
+    } catch {
+      return sum; // It has just ended, as pm2's `getconf` does.
+    }
+  }, 0);
 };
-
-const sumOver = (root, figure) => treeOf(root).reduce((sum, pid) => sum + (figure(pid) || 0), 0);
-const megabytesOf = (root) =>
-  sumOver(root, (pid) => (/^Pss: +(\d+)/m.exec(readProc(pid, "smaps_rollup"))?.[1] * 1024) / 1e6);
-const cpuMsOf = (root) => sumOver(root, (pid) => (statOf(pid)[11] + statOf(pid)[12]) * MS_PER_TICK);
 
 /** Starts a contender in a new folder, measures it when ready, lets `use` have it, and stops it. */
 const measure = async (start, count, use = () => ({})) => {
@@ -58,7 +53,11 @@ const measure = async (start, count, use = () => ({})) => {
   const exited = once(child, "exit");
   try {
     if (!(await Promise.race([ready.then(() => true), exited.then(() => false)]))) throw new Error("It ended early.");
-    const figures = { ms: performance.now() - startedAt, cpuMs: cpuMsOf(child.pid), megabytes: megabytesOf(child.pid) };
+    const figures = {
+      readySeconds: (performance.now() - startedAt) / 1000,
+      cpuSeconds: sumOver(child.pid, cpuSeconds),
+      readyMiB: sumOver(child.pid, memoryMb),
+    };
     return { ...figures, ...(await use({ folder, pid: child.pid })) };
   } finally {
     child.kill("SIGINT");
@@ -109,45 +108,36 @@ const startPm2 = async (folder, count) => {
   mkdirSync(home);
   writeFileSync(join(home, "touch"), "");
   const options = { cwd: folder, env: { ...env, PM2_HOME: home, PM2_DISABLE_VERSION_CHECK: "true" }, stdio: "ignore" };
-  const args = [installPm2(), "start", "ecosystem.json"];
+  const args = [installPeers([PM2]).require.resolve("pm2/bin/pm2-runtime"), "start", "ecosystem.json"];
   return { startedAt: performance.now(), child: spawn(process.execPath, args, options), ready };
 };
 
-const installPm2 = () => {
-  const program = join(CACHE, "node_modules/pm2/bin/pm2-runtime");
-  if (!existsSync(program)) {
-    mkdirSync(CACHE, { recursive: true });
-    execFileSync("npm", ["install", "--prefix", CACHE, "--ignore-scripts", "--no-audit", "--no-fund", PM2]);
-  }
-  return program;
+const whenIdle = async ({ pid }) => {
+  await sleep(IDLE.settleSeconds * 1000);
+  const before = sumOver(pid, cpuSeconds);
+  await sleep(IDLE.measureSeconds * 1000);
+  const idlePercent = (100 * (sumOver(pid, cpuSeconds) - before)) / IDLE.measureSeconds;
+  return { idlePercent, idleMiB: sumOver(pid, memoryMb) };
 };
 
-const idleShare = async ({ pid }) => {
-  await sleep(IDLE.settleMs);
-  const before = cpuMsOf(pid);
-  await sleep(IDLE.measureMs);
-  return { idlePercent: (100 * (cpuMsOf(pid) - before)) / IDLE.measureMs, idleMegabytes: megabytesOf(pid) };
+const timeCommands = ({ folder }) => {
+  const commands = [
+    { name: "node -e 0", args: ["-e", "0"] },
+    { name: "launcher --help", args: [LAUNCHER, "--help"] },
+    { name: "launcher status", args: [LAUNCHER, "status"] },
+  ];
+  return alternate(commands, 21, ({ name, args }) => {
+    const startedAt = performance.now();
+    if (spawnSync(process.execPath, args, { cwd: folder, env }).status !== 0) throw new Error(`${name} failed.`);
+    return { ms: performance.now() - startedAt };
+  }).then((times) => ({ times }));
 };
 
-const commandTimes = ({ folder }) => {
-  const commands = { node: ["-e", "0"], help: [LAUNCHER, "--help"], status: [LAUNCHER, "status"] };
-  const times = { node: [], help: [], status: [] };
-  for (let round = 0; round < 21; round++) {
-    for (const [name, args] of Object.entries(commands)) {
-      const startedAt = performance.now();
-      if (spawnSync(process.execPath, args, { cwd: folder, env }).status !== 0) throw new Error(`${name} failed.`);
-      times[name].push(performance.now() - startedAt);
-    }
-  }
-  return Object.fromEntries(Object.entries(times).map(([name, values]) => [name, median(values)]));
-};
-
-const report = (work, ours, peer, unit, target) => {
-  const ratio = ours / peer;
-  const verdict = target ? `${ratio <= target ? "met" : "MISSED"} (at most ${target})` : "";
-  if (ratio > target) process.exitCode = 1;
-  const figure = (value) => `${value.toFixed(unit === "%" ? 1 : 0)} ${unit}`.padStart(10);
-  console.log(`${work.padEnd(42)}${figure(ours)}${figure(peer)}${ratio.toFixed(2).padStart(7)}  ${verdict}`.trimEnd());
+const show = (title, rows) => {
+  const rounded = (row) => Object.fromEntries(Object.entries(row).map(([key, value]) => [key, +value.toFixed(2)]));
+  console.log(`\n${title}`);
+  console.table(Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, rounded(row)])));
+  return rows;
 };
 
 const { values: flags } = parseArgs({
@@ -157,31 +147,27 @@ const { values: flags } = parseArgs({
     "no-idle": { type: "boolean" },
   },
 });
-const pm2Version = JSON.parse(readFileSync(join(installPm2(), "../../package.json"), "utf8")).version;
-console.log(
-  `Node ${process.version}, pm2 ${pm2Version}, ${cpus().length} × ${cpus()[0].model}; medians of ${flags.rounds}`,
-);
-console.log(`${"".padEnd(42)}${"ours".padStart(10)}${"against".padStart(10)}${"ratio".padStart(7)}`);
+const contenders = [
+  { name: "ours", start: startOurs },
+  { name: "pm2", start: startPm2 },
+];
 
 for (const count of flags.circles.split(",").map(Number)) {
-  const isCompared = COMPARED.includes(count);
-  const [ours, pm2] = [[], []];
-  for (let round = 0; round < (isCompared ? Number(flags.rounds) : 1); round++) {
-    ours.push(await measure(startOurs, count));
-    pm2.push(await measure(startPm2, count));
-  }
-  const both = (figure) => [ours, pm2].map((runs) => median(runs.map((run) => run[figure])));
-  report(`${count} circles, start to ready : pm2`, ...both("ms"), "ms", isCompared ? 0.9 : undefined);
-  report(`${count} circles, processor time : pm2`, ...both("cpuMs"), "ms");
-  report(`${count} circles, summed PSS when ready : pm2`, ...both("megabytes"), "MB", isCompared ? 1 : undefined);
+  const rounds = COMPARED.includes(count) ? Number(flags.rounds) : 1;
+  const starts = await alternate(contenders, rounds, ({ start }) => measure(start, count));
+  const { ours, pm2 } = show(`${count} circles beside ${PM2}, medians of ${rounds}`, starts);
+  if (!COMPARED.includes(count)) continue;
+  judge(`start to ready, ${count} circles, to pm2's`, ours.readySeconds / pm2.readySeconds, { atMost: 0.9 });
+  judge(`summed PSS when ready, ${count} circles, to pm2's`, ours.readyMiB / pm2.readyMiB, { atMost: 1 });
+  if (flags["no-idle"]) continue;
+
+  const rests = await alternate(contenders, 1, ({ start }) => measure(start, count, whenIdle));
+  const idle = show(`${count} circles, idle after ${IDLE.settleSeconds} s`, rests);
+  judge(`summed PSS when idle, ${count} circles, to pm2's`, idle.ours.idleMiB / idle.pm2.idleMiB, { atMost: 1 });
+  if (count === IDLE.judgedAt) judge(`idle, ${count} circles, percent of a core`, idle.ours.idlePercent, { atMost: 2 });
 }
 
-if (!flags["no-idle"]) {
-  const { idlePercent, idleMegabytes, megabytes } = await measure(startOurs, IDLE.circles, idleShare);
-  report(`${IDLE.circles} circles, idle : 2% of a core`, idlePercent, 2, "%", 1);
-  report(`${IDLE.circles} circles, summed PSS idle : when ready`, idleMegabytes, megabytes, "MB");
+const times = show("Commands, with 2 circles running", (await measure(startOurs, 2, timeCommands)).times);
+for (const name of ["launcher --help", "launcher status"]) {
+  judge(`${name}, to node -e 0`, times[name].ms / times["node -e 0"].ms, { atMost: 2.5 });
 }
-
-const { node, help, status } = await measure(startOurs, 2, commandTimes);
-report("launcher --help : node -e 0", help, node, "ms", 2.5);
-report("launcher status : node -e 0", status, node, "ms", 2.5);

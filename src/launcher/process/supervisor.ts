@@ -86,7 +86,10 @@ export class Supervisor {
     const { signal } = this.#stopping;
     for (let deaths = 1; !signal.aborted; deaths++) {
       const startedAt = performance.now();
-      const { cause, hung } = await this.#live();
+      const { cause, hung } = await this.#live().catch((error) => ({
+        cause: `could not be started: ${messageOf(error)}`,
+        hung: false,
+      }));
       if (signal.aborted) return;
       if (this.state === "running" && performance.now() - startedAt >= policy.stableAfterMs) deaths = 1;
       this.error = `${name} ${cause}`;
