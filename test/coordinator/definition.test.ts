@@ -49,11 +49,15 @@ describe("a problem is named with its line and cause", () => {
     [yaml("id: a/b, payload: 1"), 'steps[0].id: Must be a name of 1 to 100 characters on one line, with no "/".'],
     [
       "steps:\n- id: a\n  runner: main\n  payload: #{ a: 1 }",
-      "flow.yaml:4:3: steps[0].payload: Missing. A script that begins with # or !!",
+      "flow.yaml:4:3: steps[0].payload: Missing. A script that begins with #",
     ],
     ["steps:\n- id: a\n  payload: 1", 'flow.yaml:2:3: steps[0]: A step needs a "runner"'],
     ["workflow:\n  name: x\n  steps: []", "flow.yaml:3:3: steps: Must be a list of at least one step."],
     [`workflow:\n  name: x\n${ONE}`, 'flow.yaml:3:1: steps: This stands beside "workflow".'],
+    [
+      "steps:\n- id: a\n  payload: !!notes.add 42",
+      "flow.yaml:3:12: YAML takes !!notes.add for a tag. Put the whole value in quotes.",
+    ],
     ["- 1", "flow.yaml:1:1: A workflow must be a map"],
     ["# nothing", "flow.yaml: there is nothing in it."],
     [`${ONE}on_error: b`, 'flow.yaml:3:1: on_error: There is no step "b".'],

@@ -21,6 +21,9 @@ export const readYaml = (text: string, fail: Fail, readNumber: ReadNumber): Read
   const error = document?.errors[0];
   if (error) blamePasting(text, fail);
   if (error) fail(error.pos[0], `${error.message.replace(/\.$/, "")}.`);
+  // The library would drop the tag, and with it the first word of a HeroScript line.
+  const tag = document?.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
+  if (tag) fail(tag.pos[0], `YAML takes ${text.slice(...tag.pos)} for a tag. Put the whole value in quotes.`);
   if (second && toValue(second.contents, new Map(), fail, readNumber) !== null) {
     fail(second.range[0], "A second document begins here. Keep one to a file.");
   }

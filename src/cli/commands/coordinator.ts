@@ -4,10 +4,17 @@ import { optionsWithEnvironment } from "../environment.js";
 import { LAUNCH_FLAGS } from "../launching/options.js";
 import { seconds } from "../numbers.js";
 
+export const DEFAULT_PORT = 9090;
+
 const { verbose, "log-format": logFormat } = LAUNCH_FLAGS;
 
 const SINGLE_FLAGS = {
-  port: { type: "number", requiresArg: true, default: 9090, describe: "Its port. 0 picks a free one" },
+  port: {
+    type: "number",
+    requiresArg: true,
+    defaultDescription: `${DEFAULT_PORT}`,
+    describe: "Its port. 0 picks a free one",
+  },
   host: { type: "string", requiresArg: true, describe: "Where it listens", defaultDescription: "127.0.0.1" },
   "redis-url": { type: "string", requiresArg: true, describe: "The Redis that keeps its workflows (required)" },
   "key-file": {

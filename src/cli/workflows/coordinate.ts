@@ -11,7 +11,7 @@ import { describeListenFailure } from "../../launcher/circle/ports.js";
 import { LogBook } from "../../launcher/logs/log-book.js";
 import { passwordsIn } from "../../launcher/secrets.js";
 import { startStandalone } from "../../server/workflows/standalone.js";
-import type { CoordinatorFlags } from "../commands/coordinator.js";
+import { type CoordinatorFlags, DEFAULT_PORT } from "../commands/coordinator.js";
 import { EXIT } from "../exit-codes.js";
 import { userKeys, writeKeyFile } from "../key-file.js";
 import { logFormatOf } from "../launching/options.js";
@@ -51,7 +51,14 @@ export const coordinate = async (flags: CoordinatorFlags): Promise<void> => {
 };
 
 /** Its port is checked by the same rules as a circle's. */
-const portOf = ({ port, host, member: members, allowedOrigin, tlsCert, tlsKey }: CoordinatorFlags): CircleConfig => {
+const portOf = ({
+  port = DEFAULT_PORT,
+  host,
+  member: members,
+  allowedOrigin,
+  tlsCert,
+  tlsKey,
+}: CoordinatorFlags): CircleConfig => {
   if (host && !isLoopback(host) && !members) {
     throw new InputError(`${host} can be reached from other machines. Say who may enter with --member KEY, or '*'.`);
   }

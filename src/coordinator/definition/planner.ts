@@ -85,8 +85,7 @@ export class Planner {
 
   #addScript(step: PlanStep, { runner, payload, retries, timeout, spot }: Written): void {
     if (runner === undefined) spot.report('A step needs a "runner": the name or public key of a circle.');
-    if (payload === undefined)
-      spot.at("payload").report("Missing. A script that begins with # or !! must be in quotes.");
+    if (payload === undefined) spot.at("payload").report("Missing. A script that begins with # must be in quotes.");
     if (runner === undefined || payload === undefined) return;
     step.script = { runner, payload, retries, timeout };
     this.scripts.push({ script: step.script, spot });

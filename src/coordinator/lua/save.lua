@@ -13,6 +13,8 @@ if tonumber(workflow.epoch) ~= request.epoch then
   return reply({ verdict = goes_on and 'taken' or 'over' })
 end
 if request.number <= tonumber(workflow.saves) then return reply({ verdict = 'saved' }) end
+-- Redis has lost a save, as in a failover to a replica. The workflow must be read again as it stands.
+if request.number > workflow.saves + 1 then return reply({ verdict = 'taken' }) end
 
 call('HSET', key, 'saves', request.number, 'counts', request.counts)
 for _, state in ipairs(request.states) do call('HSET', steps_key(id), state[1], state[2]) end
