@@ -76,9 +76,7 @@ export class Jobs {
       const { id } = await this.#submitter.submit(entry, signal);
       return this.wait(id, { signal });
     }
-    const waiter = this.#waiters.add(entry.job.id as string, signal);
-    this.#submitter.submit(entry, signal).then(() => this.#waiters.askAfter(waiter), waiter.settle);
-    return waiter.result;
+    return this.#submitAndWait(entry, signal);
   }
 
   /**
@@ -88,16 +86,14 @@ export class Jobs {
   async wait(id: string, { signal }: WaitOptions = {}): Promise<JobResult> {
     signal?.throwIfAborted();
     const waiter = this.#waiters.add(id, signal);
-    this.#waiters.askAfter(waiter, 0);
+    this.#waiters.askNow(waiter);
     return waiter.result;
   }
 
   /** As `start` and then `wait`, but batched like `run`. It never stores a job, so one that has expired stays gone. */
   async runStored(id: string, { signal }: WaitOptions = {}): Promise<JobResult> {
     signal?.throwIfAborted();
-    const waiter = this.#waiters.add(id, signal);
-    this.#submitter.submit({ job: { id }, stored: true }).then(() => this.#waiters.askAfter(waiter), waiter.settle);
-    return waiter.result;
+    return this.#submitAndWait({ job: { id }, stored: true }, signal);
   }
 
   /** Starts a `created` job. Any other is left as it is. */
@@ -180,6 +176,14 @@ export class Jobs {
     if (this.connected) await Promise.race([this.#submitter.settled(), sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
     closeLinks(this.#links);
     this.#waiters.close();
+  }
+
+  /** The outcome may be announced before the submission is answered, so the wait begins first. */
+  #submitAndWait(entry: Submission, signal?: AbortSignal): Promise<JobResult> {
+    const waiter = this.#waiters.add(entry.job.id as string, signal);
+    const expect = (verdict: string): void => this.#waiters.expect(waiter, verdict === "heard");
+    this.#submitter.enter(entry, signal).then(expect, waiter.settle);
+    return waiter.result;
   }
 
   /** Whatever was submitted earlier reaches Redis first. */

@@ -9,8 +9,10 @@ import { checkServer } from "./server-check.js";
 /** The two connections of a dispatcher or an actor, however many circles and jobs it has. */
 export interface Links {
   scripts: ScriptRunner;
-  /** Subscribed, and free to block. */
+  /** Free to block. */
   listener: Redis;
+  /** False if Redis does not let the listener have its channel. */
+  subscribed: boolean;
 }
 
 export const openLinks = async (
@@ -22,12 +24,14 @@ export const openLinks = async (
   try {
     await checkServer(redis, logger);
     const listener = await connectRedis(url, { silenceMs });
+    let subscribed = true;
     await listener.subscribe(channel).catch((error) => {
+      subscribed = false;
       logger?.warn(`Jobs will be slower, because Redis refuses the channels hero:*. ${messageOf(error)}`);
     });
     // What broke one connection may have left the other silent.
     redis.on("ready", () => reconnect(listener));
-    return { scripts: new ScriptRunner(redis, scriptSource), listener };
+    return { scripts: new ScriptRunner(redis, scriptSource), listener, subscribed };
   } catch (error) {
     redis.disconnect();
     if (error instanceof InputError || error instanceof UnavailableError) throw error;

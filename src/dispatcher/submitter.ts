@@ -24,7 +24,7 @@ export interface Submission {
   last_try?: boolean;
 }
 
-type Verdict = "new" | "duplicate" | "taken" | "replay" | { full: "caller" | "circle"; wait?: number };
+type Verdict = "new" | "heard" | "duplicate" | "taken" | "replay" | { full: "caller" | "circle"; wait?: number };
 
 interface Queued {
   entry: Submission;
@@ -44,7 +44,12 @@ export class Submitter {
   ) {}
 
   async submit(entry: Submission, signal?: AbortSignal): Promise<Receipt> {
-    const id = entry.job.id as string;
+    return { id: entry.job.id as string, duplicate: (await this.enter(entry, signal)) === "duplicate" };
+  }
+
+  /** "heard" is for a new job whose circle has an actor of ours listening. */
+  async enter(entry: Submission, signal?: AbortSignal): Promise<"new" | "heard" | "duplicate"> {
+    const { id } = entry.job;
     if (entry.job.signed_job) entry.receipt = randomUUID();
     let verdict = await this.#send(entry);
     if (typeof verdict === "object" && verdict.wait !== undefined) {
@@ -53,7 +58,7 @@ export class Submitter {
     if (verdict === "taken") throw new InvalidJobError(`The id ${JSON.stringify(id)} is already another job's.`);
     if (verdict === "replay") throw new InvalidJobError(REPLAY_MESSAGE);
     if (typeof verdict === "object") throw new QueueFullError(verdict.full);
-    return { id, duplicate: verdict === "duplicate" };
+    return verdict;
   }
 
   /** Resolves once Redis has answered for everything submitted so far. */

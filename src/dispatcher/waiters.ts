@@ -5,10 +5,11 @@ import { toResult } from "./records.js";
 import { closedError, listOf } from "./script-runner.js";
 import type { JobResult, StoredJob } from "./types.js";
 
-const TICK_MS = 10;
+const SHORTEST_PAUSE_MS = 10;
 const LONGEST_PAUSE_MS = 500;
 const PAUSE_PER_AGE = 1 / 8;
 const MAX_ASKED = 500;
+const OUTAGE_SECONDS = 30;
 
 /** One caller's wait for one job. */
 export interface Waiter {
@@ -25,7 +26,10 @@ export interface Waiter {
 interface Collected {
   ended: StoredJob[];
   missing: string[];
+  /** Jobs whose circle has no actor of ours, with their timeouts. */
   unserved: Record<string, number>;
+  /** Jobs that another program's actor has taken. */
+  foreign: Record<string, true>;
 }
 
 /**
@@ -59,19 +63,30 @@ export class Waiters {
     });
     const now = performance.now();
     const waiter: Waiter = { id, result, settle, since: now, servedAt: now, askAt: Number.POSITIVE_INFINITY };
-    this.#byId.set(id, [...(this.#byId.get(id) ?? []), waiter]);
+    this.#byId.set(id, this.#byId.get(id)?.concat(waiter) ?? [waiter]);
     return waiter;
   }
 
-  askAfter(waiter: Waiter, delayMs: number = TICK_MS): void {
-    if (!this.#byId.has(waiter.id)) return;
-    waiter.askAt = performance.now() + delayMs;
-    this.#schedule(waiter.askAt);
+  /** The job is in Redis. With an actor of ours, asking is only a safety net. */
+  expect(waiter: Waiter, hasOurActor: boolean): void {
+    const now = performance.now();
+    const pause = hasOurActor && this.links.subscribed ? LONGEST_PAUSE_MS : (now - waiter.since) * PAUSE_PER_AGE;
+    this.#askAt(waiter, now + Math.min(Math.max(pause, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS));
+  }
+
+  askNow(waiter: Waiter): void {
+    this.#askAt(waiter, performance.now());
   }
 
   close(): void {
     clearTimeout(this.#timer);
     for (const id of this.#byId.keys()) this.#settle(id, closedError());
+  }
+
+  #askAt(waiter: Waiter, time: number): void {
+    if (!this.#byId.has(waiter.id)) return;
+    waiter.askAt = time;
+    this.#schedule(time);
   }
 
   #remove(waiter: Waiter): void {
@@ -89,7 +104,7 @@ export class Waiters {
       const id = outcome.id as string;
       const isWhole = outcome.output !== undefined || outcome.error !== undefined;
       if (isWhole) this.#settle(id, toResult(outcome));
-      else for (const waiter of this.#byId.get(id) ?? []) this.askAfter(waiter, 0);
+      else for (const waiter of this.#byId.get(id) ?? []) this.askNow(waiter);
     }
   }
 
@@ -110,7 +125,7 @@ export class Waiters {
     const next = this.#all().reduce((soonest, waiter) => Math.min(soonest, waiter.askAt), Number.POSITIVE_INFINITY);
     // However many wait, asking after them takes a small share of Redis's time.
     const rest = Math.min(due.length / 5, 5000);
-    this.#schedule(Math.max(next, performance.now() + Math.max(rest, TICK_MS / 2)));
+    this.#schedule(Math.max(next, performance.now() + Math.max(rest, SHORTEST_PAUSE_MS / 2)));
   }
 
   #all(): Waiter[] {
@@ -118,10 +133,7 @@ export class Waiters {
   }
 
   async #ask(waiters: Waiter[]): Promise<void> {
-    const askedAt = performance.now();
-    for (const waiter of waiters) {
-      waiter.askAt = askedAt + Math.min(Math.max((askedAt - waiter.since) * PAUSE_PER_AGE, TICK_MS), LONGEST_PAUSE_MS);
-    }
+    for (const waiter of waiters) this.expect(waiter, true);
     let reply: Collected;
     try {
       reply = await this.links.scripts.run("collect", { watcher: this.watcher, ids: waiters.map(({ id }) => id) });
@@ -135,13 +147,12 @@ export class Waiters {
     if (listOf(reply.ended).length > 0) this.links.listener.ping().catch(() => {});
     for (const waiter of waiters) {
       const timeout = Object.hasOwn(reply.unserved, waiter.id) ? reply.unserved[waiter.id] : undefined;
+      if (timeout !== undefined || Object.hasOwn(reply.foreign, waiter.id)) this.expect(waiter, false);
       if (timeout === undefined) waiter.servedAt = performance.now();
       else if (hasWaited(waiter, timeout)) waiter.settle(noActor(waiter.id, timeout));
     }
   }
 }
-
-const OUTAGE_SECONDS = 30;
 
 const hasWaited = (waiter: Waiter, seconds: number): boolean => performance.now() - waiter.servedAt > seconds * 1000;
 

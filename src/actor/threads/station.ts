@@ -6,7 +6,7 @@ import { runsJavaScript, type ThreadSetup } from "./thread-protocol.js";
 /** The longest that a job waits behind others of its batch before it goes back to the queue. */
 const SLICE_MS = 10;
 const MAX_BATCH = 32;
-const BATCH_MEMORY_MS = 50;
+const BATCH_MEMORY_MS = 250;
 /** How long a script gets to notice its timeout or a stop, before its thread is ended. */
 const BACKSTOP_MS = 2000;
 const THREAD_START_MS = 60_000;
@@ -29,6 +29,7 @@ export class Station {
   /** The batch on the thread, of which the first `#done` have their outcomes. */
   #batch: ClaimedJob[] = [];
   #done = 0;
+  #workMicros = 0;
   #batchSize = 1;
   #postedAt = 0;
   #idleSince = 0;
@@ -124,14 +125,20 @@ export class Station {
     this.#done += outcomes.length;
     this.#lines = [];
     this.#linesReported = 0;
-    for (const outcome of outcomes) this.host.finished(outcome);
+    for (const outcome of outcomes) {
+      this.#workMicros += outcome.micros;
+      this.host.finished(outcome);
+    }
     if (this.#done < this.#batch.length) return;
-    if (!this.#backstop && this.#done >= this.#batchSize) this.#batchSize = Math.min(this.#batchSize * 2, MAX_BATCH);
-    this.#becomeIdle();
+    this.#rest();
     this.proceed();
   }
 
-  #becomeIdle(): void {
+  /** The next batch is as many jobs like these as would fill half a slice, but grows at most twofold. */
+  #rest(): void {
+    const fitting = Math.floor((this.#done * SLICE_MS * 500) / Math.max(this.#workMicros, 1));
+    this.#batchSize = Math.max(Math.min(fitting, Math.max(this.#done * 2, this.#batchSize), MAX_BATCH), 1);
+    this.#workMicros = 0;
     this.#batch = [];
     this.#done = 0;
     this.#idleSince = performance.now();
@@ -157,11 +164,10 @@ export class Station {
   #takeBack(): void {
     const begun = this.#thread?.seal() ?? 0;
     const unstarted = this.#batch.splice(begun);
-    this.#batchSize = Math.max(begun >> 1, 1);
     this.#waiting.unshift(...unstarted.filter((job) => this.host.isPinned(job)));
     for (const job of unstarted) if (!this.host.isPinned(job)) this.host.returned(job);
 
-    if (this.#done >= begun) this.#becomeIdle();
+    if (this.#done >= begun) this.#rest();
     else if (!this.#backstop) {
       const seconds = Math.min(Number(this.#batch.at(-1)?.timeout) || 0, MAX_TIMEOUT_SECONDS);
       this.#setBackstop(Math.max(seconds, 0) * 1000 + BACKSTOP_MS, failure("Timeout", timeoutMessage(seconds)));
@@ -180,7 +186,7 @@ export class Station {
     const logs = encodeLogs(this.#lines.splice(0));
     const micros = Math.round((performance.now() - this.#postedAt) * 1000);
     this.#endThread();
-    this.#becomeIdle();
+    this.#rest();
     this.#batchSize = 1;
     for (const job of unreported) {
       if (job === culprit) this.host.finished({ ...cause, id: job.id, token: job.token, logs, micros });

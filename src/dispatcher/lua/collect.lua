@@ -1,10 +1,10 @@
 -- Asks after awaited jobs, for when a notice was lost or the actor sends none, and signs up for their notices.
 -- request: { watcher, ids }
--- reply:   { ended: [outcome], missing: [id], unserved: { id: timeout } }
+-- reply:   { ended: [outcome], missing: [id], unserved: { id: timeout }, foreign: { id: true } }
 
 local MAX_REPLY_BYTES = 16 * 1024 * 1024
 local ON_ITS_WAY = { waiting = true, lane = true, leased = true }
-local reply, bytes = { ended = {}, missing = {}, unserved = {} }, 0
+local reply, bytes = { ended = {}, missing = {}, unserved = {}, foreign = {} }, 0
 
 -- Spares reading a whole hash, script and all, for a job that has nothing new.
 local function is_in_good_hands(id)
@@ -24,7 +24,9 @@ local function look_at(id)
   end
   Notices.watch(job, request.watcher)
   local circle = Job.circle(job)
-  if job.stage ~= 'foreign' and not Circle.has_actors(circle) then
+  if job.stage == 'foreign' then
+    reply.foreign[id] = true
+  elseif not Circle.has_actors(circle) then
     local timeout = Job.number(job, 'timeout')
     reply.unserved[id] = timeout > 0 and timeout or circle.settings.timeout
   end

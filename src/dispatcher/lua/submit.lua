@@ -1,6 +1,6 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
 -- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? }] }
--- reply:   for each entry 'new', 'duplicate', 'taken', 'replay', or { full, wait? }
+-- reply:   for each entry 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay', or { full, wait? }
 
 local function resubmit(job, entry)
   local sent = entry.job
@@ -61,7 +61,7 @@ local function submit(entry, may_exist)
   local full = Admission.make_room(caller)
   if full then return refuse(caller, full, entry) end
   store(job, caller, entry)
-  return 'new'
+  return caller.circle.listening and 'heard' or 'new'
 end
 
 -- A fresh id can exist only if this very call is being resent, which one question settles for them all.
