@@ -141,7 +141,7 @@ export class Coordinator {
   async #adopt(id: string): Promise<void> {
     const lease = await this.store.take(id, "adopt");
     if (!lease) return;
-    this.#options.logger.info({ workflow_id: id }, `Carrying on with workflow ${lease.plan.name}`);
+    this.#options.logger.info({ workflow_id: id }, `Carrying on with workflow "${lease.plan.name}"`);
     void this.#drive(lease);
   }
 

@@ -48,6 +48,10 @@ export class RpcService<Context> {
     }
   }
 
+  has(name: string): boolean {
+    return this.#methods.has(name);
+  }
+
   discover(): ServiceDocument {
     this.#document ??= describeService(this.#options.info, this.#methods.values());
     return this.#document;

@@ -59,6 +59,7 @@ test("it has its own key and OpenRPC document, and runs no scripts itself", asyn
     expect.arrayContaining(["submit_workflow", "resume_workflow"]),
   );
   await expect(client.play("1")).rejects.toMatchObject({ code: -32601 });
+  expect(await (await fetch(coordinator.url.replace("ws:", "http:"))).text()).toContain("coordinator runs workflows");
 });
 
 test("values stay exact between supervisors, and a failure keeps its kind", async () => {

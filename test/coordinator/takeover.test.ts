@@ -131,3 +131,16 @@ test("one submitter's running workflows are limited, and another's are not affec
   await expect(coordinator.submit({ workflow: CHAIN }, submitter)).rejects.toMatchObject({ code: -32005 });
   await expect(coordinator.submit({ workflow: CHAIN }, { ...submitter, id: "bob" })).resolves.toMatch(/^[\w-]{36}$/);
 });
+
+test("past the limit of ended workflows, the one nearest to expiry goes", async () => {
+  const { circle } = await serving();
+  const coordinator = coordinatorOf(circle, "first");
+  const run = async () =>
+    (await ended(coordinator, await coordinator.submit({ workflow: CHAIN }, submitter))).workflow_id;
+  const oldest = await run();
+  const lasting = times(LIMITS.ended - 1, (index) => [Number.MAX_SAFE_INTEGER, `${index} bob`]);
+  await bench.raw.zadd(`hero:workflows_ended:${circle.id}`, ...lasting.flat());
+  const newest = await run();
+  expect((await coordinator.list(undefined, 10)).workflows.map(({ workflow_id }) => workflow_id)).toEqual([newest]);
+  expect(await bench.raw.keys(`hero:workflow*${oldest}`)).toEqual([]);
+});

@@ -35,8 +35,8 @@ export class WorkflowRun {
     const onClosed = (error?: unknown): void => {
       const { state } = progress.root;
       const about = { workflow_id: lease.id };
-      if (error) logger.warn(about, `Workflow ${lease.plan.name} is paused: ${messageOf(error)}`);
-      else if (hasEnded(state)) logger.info(about, `Workflow ${lease.plan.name} ${state.status}`);
+      if (error) logger.warn(about, `Workflow "${lease.plan.name}" is paused: ${messageOf(error)}`);
+      else if (hasEnded(state)) logger.info(about, `Workflow "${lease.plan.name}" ${state.status}`);
       this.leave();
     };
     const journal = new Journal({ store, lease, counts: () => progress.counts, onClosed });

@@ -92,7 +92,7 @@ export class Supervisor implements Runner {
       return await this.#client.call<Result>(method, params);
     } catch (error) {
       if (!(error instanceof RpcError)) throw error;
-      if (error.code === RPC_CODE.unavailable) this.#noteOutage(error.message);
+      if (error.code === RPC_CODE.unavailable && !this.outage) this.#noteOutage(error.message);
       throw fromRpcError(error, String(params.job_id));
     } finally {
       this.#calls--;

@@ -18,11 +18,15 @@ export const rpcCurl = (site: Site, api: ServedApi, method: ApiMethod, example: 
 export const restCurl = (site: Site, api: ServedApi, method: ApiMethod, example: Example): string =>
   curl(site, endpointOf(site, api) + restPath(method), example.params);
 
-export const quickStart = (site: Site): string =>
-  curl(site, `${site.origin}/api/${BUILT_IN}`, { jsonrpc: "2.0", id: 1, method: "play", params: { script: "40 + 2" } });
+export const quickStart = (site: Site): string => {
+  const call = site.circle?.runsScripts
+    ? { method: "play", params: { script: "40 + 2" } }
+    : { method: "list_workflows" };
+  return curl(site, `${site.origin}/api/${BUILT_IN}`, { jsonrpc: "2.0", id: 1, ...call });
+};
 
 export const sessionCommand = ({ circle, origin }: Site): string =>
-  `SESSION_KEY=$(launcher session ${quote(circle?.name ?? origin)})`;
+  `SESSION_KEY=$(launcher session ${quote(circle?.runsScripts ? circle.name : origin)})`;
 
 /** Run in order in one shell that has PUBLIC_KEY and an exported SECRET_KEY, these set SESSION_KEY. */
 export const signInSteps = ({ origin }: Site): SignInStep[] => {

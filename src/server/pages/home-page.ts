@@ -9,10 +9,10 @@ import { signInSection } from "./sign-in-section.js";
 import { type Site, socketUrlOf } from "./site.js";
 
 export const homePage = (site: Required<Site>, apis: ServedApi[]): Promise<string> => {
-  const { name, publicKey, state } = site.circle;
+  const { name, publicKey, state, runsScripts } = site.circle;
   const body = html`<main class="col-xl-9 mx-auto pt-4 pt-md-5">
     <h1 class="mb-2">${name} <span class="fs-6 align-middle">${badge(state, state === "running" ? "success" : "warning")}</span></h1>
-    <p class="text-body-secondary">This circle runs Rhai scripts and serves the APIs below, over JSON-RPC 2.0.</p>
+    <p class="text-body-secondary">This ${runsScripts ? "circle runs Rhai scripts" : "coordinator runs workflows"} and serves the APIs below, over JSON-RPC 2.0.</p>
     <div class="card card-body py-2"><dl class="row mb-0">
       ${fact("Public key", html`<code>${publicKey}</code>`)}
       ${fact("WebSocket", html`<code>${socketUrlOf(site)}</code>`)}
@@ -21,7 +21,7 @@ export const homePage = (site: Required<Site>, apis: ServedApi[]): Promise<strin
     </dl></div>
     <h2 class="h5 mt-5 mb-3">APIs</h2>
     <div class="row g-3">${apis.map(apiCard)}</div>
-    <h2 class="h5 mt-5 mb-3">Run a script</h2>
+    <h2 class="h5 mt-5 mb-3">${runsScripts ? "Run a script" : "List your workflows"}</h2>
     ${site.needsSignIn && html`<div class="mb-3">${signInSection(site)}</div>`}
     ${snippet(quickStart(site))}
   </main>`;

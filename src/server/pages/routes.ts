@@ -60,11 +60,17 @@ const chosen = (c: PortRequest, apis: Apis): ServedApi => apis.get(c.req.param("
 const everyApi = (apis: Apis): ServedApi[] => apis.names.map((name) => apis.get(name));
 
 const siteOf = (c: PortRequest, apis: Apis): Required<Site> => {
-  const { circle, keys, status } = c.var.context.port;
+  const { circle, keys, status, service } = c.var.context.port;
   const isSecure = circle.tls !== undefined || c.req.header("X-Forwarded-Proto") === "https";
   return {
     origin: `${isSecure ? "https" : "http"}://${new URL(c.req.url).host}`,
     needsSignIn: circle.auth,
-    circle: { name: circle.name, publicKey: keys.publicKey, state: status().state, apis: apis.names },
+    circle: {
+      name: circle.name,
+      publicKey: keys.publicKey,
+      state: status().state,
+      apis: apis.names,
+      runsScripts: service.has("play"),
+    },
   };
 };

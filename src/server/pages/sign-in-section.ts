@@ -10,7 +10,7 @@ export const signInSection = (site: Site): Html =>
       <div class="small text-body-secondary">Calls need a session key, which you get by signing a challenge.</div>
     </div></summary>
     <div class="entry-body">
-      <h3>As the owner, beside the config</h3>
+      <h3>${site.circle?.runsScripts === false ? "With your key in LAUNCHER_SECRET_KEY" : "As the owner, beside the config"}</h3>
       ${snippet(sessionCommand(site))}
       <h3>With any key, step by step</h3>
       <p class="small">

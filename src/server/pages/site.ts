@@ -6,7 +6,7 @@ export interface Site {
   origin: string;
   needsSignIn: boolean;
   /** Absent for a page that is saved as a file. */
-  circle?: { name: string; publicKey: string; state: string; apis: string[] };
+  circle?: { name: string; publicKey: string; state: string; apis: string[]; runsScripts: boolean };
 }
 
 export const endpointOf = ({ origin }: Site, { name }: ServedApi): string =>
