@@ -85,8 +85,10 @@ const againstReference = () => {
 
 const GROWING = {
   "append to a string": 'let s = ""; while s.len < N { s += "x"; } s.len',
+  "append emoji": 'let s = ""; while s.len < N { s += "😀"; } s.len',
   "append to an array": "let a = []; for i in 0..N { a.push(i); } a.len",
   "a = a + [x]": "let a = []; for i in 0..N { a = a + [i]; } a.len",
+  "a = add(a, x)": "fn add(a, x) { a.push(x); a } let a = []; for i in 0..N { a = add(a, i); } a.len",
   "index a long string":
     'let s = ""; s.pad(N, "aé😀"); let n = 0; for i in 0..s.len { if s[i] == \'a\' { n += 1; } } n',
   "pass a growing array": "fn last(a) { a[-1] } let a = [0]; for i in 0..N { a.push(last(a) + 1); } a.len",
@@ -117,7 +119,12 @@ const smallScripts = () => {
   printTable(
     ["one line: compile, run and display", "µs"],
     [
-      ["not seen before", microseconds((n) => `let price = ${n}; \`total: \${price * 3 + 1}\``)],
+      // Error offsets are in the compiled code, so spaces make it differ and keep V8's own cache out of the figure.
+      [
+        "not seen before",
+        microseconds((n) => `let price = 7;${" ".repeat(n % 160)}\`total: \${price * 3${" ".repeat(n / 160)} + 1}\``),
+      ],
+      ["new only in its literals", microseconds((n) => `let price = ${n}; \`total: \${price * 3 + 1}\``)],
       ["cached", microseconds(() => "let price = 7; `total: ${price * 3 + 1}`")],
     ],
   );

@@ -89,6 +89,15 @@ test.each([
     "[2.71828182845904523536, 2.30258509299404568402, 3]",
   ],
   ["let x = 1; for i in 0..2 { x *= 1.5; } let y = 2.0; y = [y]; [x, y]", "[2.25, [2.0]]"],
+  [
+    "fn add(a, b) { a.push(b.len); a.push(b.len); a } let a = [0]; let old = a; a = add(a, a); a = add(a, a); [a, old]",
+    "[[0, 1, 1, 3, 3], [0]]",
+  ],
+  ["fn spoil(a) { a.push(2); throw; } let a = []; a.push(1); try { a = spoil(a); } catch {} a", "[1]"],
+  [
+    'let s = ""; let old = s; while s.len < 60 { old = s; s += "a😀"; } [s.len, s[59], s[58], old.len, old[-1]]',
+    "[60, '😀', 'a', 58, '😀']",
+  ],
   ["fn f() { x += 1; g!() } fn g() { x } let x = 1; [f!(), call!(f), x]", "[2, 3, 3]"],
   ["let a = [[1]]; a.tag = 3; let b = a; b[0].push(2); [a, b, b.tag]", "[[[1]], [[1, 2]], 3]"],
   ["fn look(m) { m.get(1); m.n } let m = #{n: 0, get: |d| this.n += d}; [look(m), m.n]", "[1, 0]"],

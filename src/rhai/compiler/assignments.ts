@@ -1,6 +1,7 @@
-import type { Assign, Chain } from "../syntax/ast.js";
+import type { Assign, Chain, Node } from "../syntax/ast.js";
+import { writeInvocation } from "./calls.js";
 import { withBail, writeLinks } from "./chains.js";
-import { snapshot, writeValue } from "./expressions.js";
+import { snapshot, writeOperands, writeValue } from "./expressions.js";
 import { writeArithmetic } from "./operators.js";
 import { type Bail, ownPath, storeAlong } from "./paths.js";
 import { refuseIfConstant, writePlace } from "./places.js";
@@ -13,7 +14,7 @@ export const writeAssignment = (writer: Writer, node: Assign): void => {
     writeElementAssignment(writer, node, target);
     return;
   }
-  if (writeSelfAppend(writer, node)) return;
+  if (writeSelfAppend(writer, node) || writeHandOver(writer, node)) return;
   const value = writeValue(writer, node.value);
   const place = writePlace(writer, target);
   const { operand } = place;
@@ -42,11 +43,9 @@ const writeElementAssignment = (writer: Writer, { operator, at, value: source }:
 /** `a = a + b` on arrays appends in place, so that building an array this way takes linear time. */
 const writeSelfAppend = (writer: Writer, { target, operator, value: sum }: Assign): boolean => {
   const { resolution, types } = writer.unit;
-  if (operator || sum.type !== "arithmetic" || sum.operator !== "+" || sum.left.type !== "variable") return false;
-  const binding = target.type === "variable" ? resolution.bindings.get(target) : undefined;
-  const isLocal =
-    binding && !binding.isCell && binding === resolution.bindings.get(sum.left) && types.of(target) === "any";
-  if (!isLocal || !writer.isHot || types.of(sum.right) !== "any" || resolution.effects.has(sum.right)) return false;
+  if (operator || sum.type !== "arithmetic" || sum.operator !== "+" || !isSameLocal(writer, target, sum.left))
+    return false;
+  if (!writer.isHot || types.of(sum.right) !== "any" || resolution.effects.has(sum.right)) return false;
   const added = detached(writer, writeValue(writer, sum.right));
   const { operand } = writePlace(writer, target);
   writer.block(`if(${isInstance(operand.js, "RhaiArray")}&&${isInstance(added.js, "RhaiArray")})`, () =>
@@ -54,6 +53,25 @@ const writeSelfAppend = (writer: Writer, { target, operator, value: sum }: Assig
   );
   writer.block("else", () => writer.line(`${operand.js}=${writeArithmetic(writer, sum, operand, added).js};`));
   return true;
+};
+
+/** In `a = f(a, …)` the old `a` is not needed again unless an error is caught, so `f` can have it without a copy. */
+const writeHandOver = (writer: Writer, { target, operator, value: call }: Assign): boolean => {
+  if (operator || call.type !== "call" || call.inScope || writer.attempts > 0) return false;
+  const [first, ...rest] = call.args;
+  const definition = writer.unit.names.scriptFunction(call);
+  if (!definition || !first || !isSameLocal(writer, target, first)) return false;
+  const others = writeOperands(writer, rest).map(kept);
+  const { js } = writePlace(writer, target).operand;
+  writer.line(`${js}=${writeInvocation(writer, definition, "undefined", [js, ...others], call.at).js};`);
+  return true;
+};
+
+/** Whether both name one variable, which no closure can reach and which may hold a container. */
+const isSameLocal = ({ unit: { resolution } }: Writer, a: Node, b: Node): boolean => {
+  if (a.type !== "variable" || b.type !== "variable") return false;
+  const binding = resolution.bindings.get(a);
+  return binding !== undefined && binding === resolution.bindings.get(b) && !binding.isCell && binding.type === "any";
 };
 
 /** Shared before the target is owned, since it may be the target or hold it. */

@@ -123,7 +123,9 @@ const matches = (writer: Writer, value: string, pattern: Value): string => {
 const writeTry = (writer: Writer, { body, error, handler }: Try, sink: Sink): void => {
   const depth = writer.temporary("run.depth");
   const outer = writer.caught;
+  writer.attempts++;
   writer.block("try", () => writeStatement(writer, body, sink));
+  writer.attempts--;
   writer.block("catch(error)", () =>
     inScope(writer, () => {
       writer.caught = writer.temporary(`rt.caught(run,error,${depth})`);

@@ -41,6 +41,8 @@ export class Writer {
   readonly loops: { label: string; result: string | undefined }[] = [];
   /** How many loops repeat the current code, their conditions included. */
   repeats = 0;
+  /** How many `try` blocks of this function are around the current statement. */
+  attempts = 0;
   /** The fault that the innermost `catch` block took. */
   caught: string | undefined;
   #code = "";

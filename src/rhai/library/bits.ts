@@ -19,7 +19,7 @@ export const bitFunctions = (): Native[] => [
 
 const bitsOf = (value: Int, start: number, count: number): Sequence => {
   const first = bitIndex(start);
-  return new Sequence("BitRange", () => {
+  return new Sequence(() => {
     let bit = first;
     return () => (bit < Math.min(first + count, INT_BITS) ? getBit(value, bit++) : undefined);
   });

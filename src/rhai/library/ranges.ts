@@ -9,7 +9,6 @@ import { type Native, native, property } from "./native.js";
 
 /** How a stepped range counts in one type of number. */
 interface Counting<T> {
-  type: string;
   add(a: T, b: T): T;
   /** The sign of `a - b`. */
   compare(a: T, b: T): number;
@@ -17,7 +16,6 @@ interface Counting<T> {
 }
 
 const INTEGERS: Counting<Int> = {
-  type: "i64",
   add: (a, b) =>
     typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a + b)
       ? a + b
@@ -26,14 +24,12 @@ const INTEGERS: Counting<Int> = {
   toValue: (number) => number,
 };
 const FLOATS: Counting<number> = {
-  type: "f64",
   add: (a, b) => a + b,
   compare: compareInts,
   toValue: (x) => new Float(x),
 };
-const BYTES: Counting<number> = { ...FLOATS, type: "u8", toValue: (byte) => new Byte(byte) };
+const BYTES: Counting<number> = { ...FLOATS, toValue: (byte) => new Byte(byte) };
 const DECIMALS: Counting<Decimal> = {
-  type: "decimal",
   add: addDecimals,
   compare: (a, b) => a.compare(b),
   toValue: (x) => x,
@@ -58,10 +54,10 @@ export const rangeFunctions = (): Native[] => [
   native("range", ["u8", "u8", "u8"], (start, end, step) => stepped(BYTES, start.value, end.value, step.value)),
 ];
 
-const stepped = <T>({ type, add, compare, toValue }: Counting<T>, start: T, end: T, step: T): Sequence => {
+const stepped = <T>({ add, compare, toValue }: Counting<T>, start: T, end: T, step: T): Sequence => {
   const direction = compare(add(start, step), start);
   if (direction === 0) throw arithmeticFault("step value cannot be zero");
-  return new Sequence(`StepRange<${type}>`, () => {
+  return new Sequence(() => {
     let next = start;
     return () => {
       if (compare(end, next) !== direction) return undefined;

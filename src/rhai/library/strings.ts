@@ -77,7 +77,7 @@ export const changeCharacterCase = (character: Char, change: CaseChange): Char =
   return changed === characterAt(changed, 0) ? new Char(changed) : character;
 };
 
-const characters = (text: string): Sequence => new Sequence("CharsStream", () => overCharacters(text));
+const characters = (text: string): Sequence => new Sequence(() => overCharacters(text));
 
 const indexOf = (text: string, part: string, start: number, run: Run): number => {
   const count = run.characters.count(text);

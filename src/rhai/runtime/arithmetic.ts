@@ -61,7 +61,8 @@ export const operate = (run: Run, operator: ArithmeticOperator, a: Value, b: Val
 export const operateOn = (run: Run, operator: ArithmeticOperator, a: Value, b: Value, offset: number): Value => {
   try {
     const target = untag(a);
-    const grown = operator === "+" && target instanceof Container ? appendTo(run, target, b) : undefined;
+    const canGrow = operator === "+" && (typeof target === "string" || target instanceof Container);
+    const grown = canGrow ? appendTo(run, target, b) : undefined;
     return keepTag(a, grown ?? apply(run, operator, target, b));
   } catch (error) {
     throw placed(error, offset);
@@ -101,11 +102,11 @@ const apply = (run: Run, operator: ArithmeticOperator, a: Value, b: Value): Valu
 };
 
 const onScalars = (operator: ArithmeticOperator, a: Untagged, b: Untagged): Value | undefined => {
+  if (isInt(a) && isInt(b)) return INTEGER[operator](a, b);
   if (a instanceof Float) {
     if (b instanceof Float) return onFloats(operator, a.value, b.value);
     return isInt(b) ? onFloats(operator, a.value, Number(b)) : undefined;
   }
-  if (isInt(a) && isInt(b)) return INTEGER[operator](a, b);
   if (isInt(a) && b instanceof Float) return onFloats(operator, Number(a), b.value);
   if ((a instanceof Decimal || isInt(a)) && (b instanceof Decimal || isInt(b))) {
     return DECIMAL[operator]?.(Decimal.of(a), Decimal.of(b));

@@ -5,7 +5,6 @@ import { characterAt, compareStrings, hasPairs, isHighSurrogate } from "../value
 import { Char, RhaiArray, untag, type Value } from "../values/value.js";
 import { FnPtr } from "./fn-ptr.js";
 
-const NONE: readonly number[] = [];
 const REMEMBERED_TEXTS = 8;
 const SHORT_TEXT = 24;
 
@@ -16,7 +15,7 @@ const SHORT_TEXT = 24;
 export class Characters {
   mayHavePairs = false;
   readonly #meter: Meter;
-  #recent: { text: string; pairs: readonly number[] }[] | undefined;
+  #recent: { text: string; pairs: number[] }[] | undefined;
 
   constructor(meter: Meter) {
     this.#meter = meter;
@@ -74,6 +73,15 @@ export class Characters {
     return changed;
   }
 
+  /** Passes what is known of a string on to the longer one that replaces it, so that a growing one is read only once. */
+  appended(before: string, added: string, after: string): void {
+    const known = this.#recent?.find((each) => each.text === before);
+    if (!known) return;
+    const count = before.length - known.pairs.length;
+    for (const index of findPairs(added)) known.pairs.push(count + index);
+    known.text = after;
+  }
+
   compare(a: string, b: string): number {
     this.#meter.spend(a.length >>> 4);
     if (a === b) return 0;
@@ -98,8 +106,8 @@ export class Characters {
   }
 }
 
-const findPairs = (text: string): readonly number[] => {
-  if (!hasPairs(text)) return NONE;
+const findPairs = (text: string): number[] => {
+  if (!hasPairs(text)) return [];
   const pairs: number[] = [];
   for (let at = 0; at < text.length; at++) if (isHighSurrogate(text.charCodeAt(at))) pairs.push(at - pairs.length);
   return pairs;

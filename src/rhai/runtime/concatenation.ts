@@ -55,9 +55,10 @@ export const combine = (run: Run, operator: ArithmeticOperator, a: Untagged, b: 
   return appendTo(run, (a as Container).copy(), b);
 };
 
-/** `+=` on a container; `undefined` if it cannot take that type. */
-export const appendTo = (run: Run, target: Container, tagged: Value): Value | undefined => {
+/** `+=` on a string or a container; `undefined` if it cannot take that type. */
+export const appendTo = (run: Run, target: string | Container, tagged: Value): Value | undefined => {
   const value = untag(tagged);
+  if (typeof target === "string") return appendText(run, target, asAddend(run, value));
   if (target instanceof RhaiArray)
     return extend(run, own(run, target), value instanceof RhaiArray ? value.items : [tagged]);
   if (target instanceof RhaiBlob) {
@@ -86,6 +87,12 @@ export const mixIn = (run: Run, map: RhaiMap, other: RhaiMap, replaces = true): 
 
 export const secondsBetween = (later: bigint, earlier: bigint): Float =>
   new Float(Number(later - earlier) / NANOSECONDS);
+
+const appendText = (run: Run, text: string, added: string): string => {
+  const longer = concatenate(run, text, added);
+  run.characters.appended(text, added, longer);
+  return longer;
+};
 
 const bytesOf = (run: Run, value: Untagged): number[] | undefined => {
   if (value instanceof RhaiBlob) return value.items;

@@ -41,9 +41,8 @@ export const caught = (run: Run, error: unknown, depth: number): Fault => {
 
 /** What the variable of `catch` holds. */
 export const errorValue = (run: Run, fault: Fault): Value => {
-  const value = fault.thrown === undefined ? describe(fault) : fault.thrown;
-  if (fault.cause !== undefined) run.characters.mayHavePairs ||= /[\ud800-\udfff]/.test(fault.message);
-  return value;
+  run.characters.notice(fault.message);
+  return fault.thrown === undefined ? describe(fault) : fault.thrown;
 };
 
 /** To the reference, an error that has left a function is an error of that call. */

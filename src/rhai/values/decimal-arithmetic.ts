@@ -1,5 +1,15 @@
 import { arithmeticFault } from "../fault.js";
-import { Decimal, DOWN, fitsUnits, HALF_EVEN, MAX_SCALE, magnitude, roundedQuotient, tenTo } from "./decimal.js";
+import {
+  Decimal,
+  DOWN,
+  excessDigits,
+  fitsUnits,
+  HALF_EVEN,
+  MAX_SCALE,
+  magnitude,
+  roundedQuotient,
+  tenTo,
+} from "./decimal.js";
 import { exp, ln } from "./decimal-series.js";
 
 const ZERO = new Decimal(0n);
@@ -69,11 +79,14 @@ const quotient = (a: Decimal, b: Decimal): Decimal | undefined => {
   const natural = a.scale - b.scale;
   const dividendAt = (scale: number): bigint => a.units * tenTo(scale - natural);
   const isExactAt = (scale: number): boolean => dividendAt(scale) % b.units === 0n;
-  let scale = natural;
+  let scale = isExactAt(MAX_SCALE) ? natural : MAX_SCALE;
   while (scale < MAX_SCALE && !isExactAt(scale)) scale = Math.min(MAX_SCALE, scale + PLACES_A_STEP);
-  for (scale = Math.max(scale, 0); scale >= Math.max(natural, 0); scale--) {
+  const gainedPlaces = scale > natural;
+  scale = Math.max(scale, 0);
+  for (scale -= excessDigits(dividendAt(scale) / b.units); scale >= Math.max(natural, 0); scale--) {
     const units = roundedQuotient(dividendAt(scale), b.units, HALF_EVEN);
-    if (fitsUnits(units)) return isExactAt(natural) ? new Decimal(units, scale) : dropZeros(new Decimal(units, scale));
+    if (!fitsUnits(units)) continue;
+    return gainedPlaces && units % 10n === 0n ? dropZeros(new Decimal(units, scale)) : new Decimal(units, scale);
   }
   return undefined;
 };

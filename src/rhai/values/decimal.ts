@@ -1,3 +1,4 @@
+import { compareInts } from "./integer.js";
 import { Boxed, type Int } from "./value.js";
 
 export const MAX_SCALE = 28;
@@ -34,7 +35,7 @@ export class Decimal extends Boxed {
 
   /** Drops places until the number fits; `undefined` if its whole part alone does not. */
   static fit(units: bigint, scale: number, rounding: Rounding = HALF_EVEN): Decimal | undefined {
-    for (let dropped = Math.max(0, scale - MAX_SCALE); dropped <= scale; dropped++) {
+    for (let dropped = Math.max(excessDigits(units), scale - MAX_SCALE); dropped <= scale; dropped++) {
       const kept = dropped === 0 ? units : roundedQuotient(units, tenTo(dropped), rounding);
       if (fitsUnits(kept)) return new Decimal(kept, scale - dropped);
     }
@@ -71,7 +72,7 @@ export class Decimal extends Boxed {
 
   compare(other: Decimal): number {
     const scale = Math.max(this.scale, other.scale);
-    return Math.sign(Number(this.unitsAt(scale) - other.unitsAt(scale)));
+    return compareInts(this.unitsAt(scale), other.unitsAt(scale));
   }
 
   negated(): Decimal {
@@ -107,9 +108,16 @@ export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value
 
 export const fitsUnits = (units: bigint): boolean => magnitude(units) < UNITS_LIMIT;
 
+/** How many digits must go before the rest fit. */
+export const excessDigits = (units: bigint): number => {
+  let digits = 0;
+  for (let limit = UNITS_LIMIT, size = magnitude(units); size >= limit; limit *= 10n) digits++;
+  return digits;
+};
+
 export const roundedQuotient = (dividend: bigint, divisor: bigint, rounding: Rounding): bigint => {
   const kept = dividend / divisor;
-  const rest = magnitude(dividend % divisor);
-  if (rest === 0n || !rounding(Math.sign(Number(2n * rest - magnitude(divisor))), kept)) return kept;
+  const rest = magnitude(dividend - kept * divisor);
+  if (rest === 0n || !rounding(compareInts(rest + rest, magnitude(divisor)), kept)) return kept;
   return dividend < 0n === divisor < 0n ? kept + 1n : kept - 1n;
 };

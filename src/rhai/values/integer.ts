@@ -2,7 +2,7 @@ import { arithmeticFault } from "../fault.js";
 import type { Int } from "./value.js";
 
 export const INT_MAX = 2n ** 63n - 1n;
-export const INT_MIN = -(2n ** 63n);
+const INT_MIN = -(2n ** 63n);
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 const TWO_32 = 2 ** 32;
 

@@ -135,11 +135,9 @@ export type Cursor = () => Value | undefined;
 
 /** Something that can only be iterated over, any number of times: a stepped range, `chars` or `bits`. */
 export class Sequence extends Boxed {
-  readonly typeName: string;
   readonly open: () => Cursor;
-  constructor(typeName: string, open: () => Cursor) {
+  constructor(open: () => Cursor) {
     super();
-    this.typeName = typeName;
     this.open = open;
   }
   get kind(): "sequence" {
@@ -211,5 +209,6 @@ export const kindOf = (value: Value): string => {
 /** What `type_of` answers. */
 export const typeOf = (value: Value): string => {
   const kind = kindOf(value);
-  return kind === "sequence" || kind === "host" ? (untag(value) as Sequence | HostObject).typeName : kind;
+  if (kind === "host") return (untag(value) as HostObject).typeName;
+  return kind === "sequence" ? "range" : kind;
 };
