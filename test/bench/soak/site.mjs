@@ -1,0 +1,57 @@
+import { execFile } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { generateKeyPair } from "circles-launcher";
+import { Redis } from "ioredis";
+import { freePort, memoryMb, startProcess } from "../support/processes.mjs";
+
+const LAUNCHER = fileURLToPath(new URL("../../../bin/launcher.js", import.meta.url));
+
+/** A durable launcher of three circles. The actor of `calm` is never harmed, so that its memory tells of the whole run. */
+export const startSite = async () => {
+  const folder = mkdtempSync(join(tmpdir(), "circles-soak-"));
+  const config = join(folder, "circles.json");
+  const circles = [];
+  for (const circle of [{ name: "bank", actors: 2 }, { name: "shop", concurrency: 2 }, { name: "calm" }]) {
+    const keys = generateKeyPair();
+    circles.push({ entry: { ...circle, port: await freePort(), secret_key: keys.secretKey }, ...keys });
+  }
+  const defaults = { queue: { lease: 2, retry_delay: 0.05 }, limits: { memory_mb: 64 } };
+  const writeConfig = () =>
+    writeFileSync(config, JSON.stringify({ defaults, circles: circles.map(({ entry }) => entry) }));
+  writeConfig();
+
+  const launcher = await startProcess(process.execPath, [LAUNCHER, config, "--durable", "--json"], '"event":"ready"');
+  const command = async (...words) =>
+    (await promisify(execFile)(process.execPath, [LAUNCHER, ...words, "--config", config])).stdout;
+  const status = async () => JSON.parse(await command("status", "--json"));
+  const actorPids = async (name) => (await status()).circles.find((circle) => circle.name === name).pids;
+  const { redis_url: redisUrl } = await status();
+  const redis = new Redis({ path: decodeURIComponent(new URL(redisUrl).pathname), maxRetriesPerRequest: null });
+  redis.on("error", () => {});
+  const redisInfo = async (field) => Number(new RegExp(`^${field}:(\\d+)`, "m").exec(await redis.info())[1]);
+
+  return {
+    redisUrl,
+    redis,
+    redisInfo,
+    command,
+    actorPids,
+    writeConfig,
+    circle: (name) => circles.find(({ entry }) => entry.name === name),
+    memory: async () => ({
+      launcherMb: Math.round(memoryMb(launcher.pid)),
+      actorMb: Math.round(memoryMb((await actorPids("calm"))[0])),
+      redisMb: Math.round((await redisInfo("used_memory")) / 2 ** 20),
+      redisKeys: await redis.dbsize(),
+    }),
+    stop: async () => {
+      redis.disconnect();
+      await launcher.stop();
+      rmSync(folder, { recursive: true });
+    },
+  };
+};
