@@ -42,6 +42,10 @@ describe("supervision", () => {
     ]);
   });
 
+  test("a failed circle refuses play at once", async () => {
+    await expect((await ownerOf(launcher, "missing")).play("1")).rejects.toThrow("actors have failed");
+  });
+
   test("a killed actor is replaced, its job is run again at once, and other circles never notice", async () => {
     const bystander = await launcher.circle("bystander");
     const { pids } = await launcher.circle();

@@ -7,7 +7,7 @@ import { describeListenFailure, PortError } from "./ports.js";
 
 export interface PortOptions {
   jobs: Jobs;
-  status: () => CircleStatus;
+  status: () => Pick<CircleStatus, "state" | "restarts">;
   /** Tried first when the config leaves the port to us, so that clients find a restarted circle where it was. */
   lastPort: number | undefined;
 }

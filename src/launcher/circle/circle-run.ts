@@ -3,11 +3,11 @@ import { messageOf } from "../../base/errors.js";
 import { plural } from "../../base/plural.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { CircleServer } from "../../server/start.js";
-import type { CircleStatus, InitResult } from "../status.js";
+import type { InitResult } from "../status.js";
 import { abortable, latch, unlessAborted, within } from "../waiting.js";
 import { listed } from "../wording.js";
 import { ActorGroup } from "./actor-group.js";
-import { openPort } from "./circle-port.js";
+import { openPort, type PortOptions } from "./circle-port.js";
 import { InitScript } from "./init-script.js";
 import { clearLeftovers } from "./leftovers.js";
 import type { Plan } from "./plan.js";
@@ -20,7 +20,7 @@ const BOOKKEEPING_WAIT_MS = 1000;
 export interface RunOptions {
   /** The runs of the circles that this one starts after. */
   after: CircleRun[];
-  status: () => CircleStatus;
+  status: PortOptions["status"];
   lastPort: number | undefined;
 }
 

@@ -45,10 +45,10 @@ export class Circle {
     this.target = "up";
     this.fingerprint = fingerprintOf(this.plan.config);
     this.#lastAddress = this.run?.server ?? this.#lastAddress;
-    this.#earlierRestarts += this.run?.actors.restarts ?? 0;
+    this.#earlierRestarts = this.#restarts;
     this.run = new CircleRun(this.plan, {
       after: after.flatMap(({ run }) => run ?? []),
-      status: () => this.status(),
+      status: () => ({ state: this.#condition().state, restarts: this.#restarts }),
       lastPort: this.#lastAddress?.port,
     });
   }
@@ -82,7 +82,7 @@ export class Circle {
       init: run?.init ?? { status: "none", output: null, error: null },
       error: error ? plan.site.logs.withoutSecrets(error) : null,
       uptime: isUp ? Math.floor((performance.now() - run.startedAt) / 1000) : 0,
-      restarts: this.#earlierRestarts + (run?.actors.restarts ?? 0),
+      restarts: this.#restarts,
     };
   }
 
@@ -91,6 +91,10 @@ export class Circle {
     const { keys, adminSecret, redisUrl, config } = this.plan;
     const secrets = { secret_key: keys.secretKey, admin_secret: adminSecret, redis_url: redisUrl };
     return { name, url, state, public_key, ...secrets, tls_cert: config.tls?.cert ?? null };
+  }
+
+  get #restarts(): number {
+    return this.#earlierRestarts + (this.run?.actors.restarts ?? 0);
   }
 
   #condition(): { state: CircleState; error?: string } {

@@ -26,7 +26,7 @@ export const startForeignActor = (plan: Plan, command: string[]): Run => {
   return {
     child,
     ready: takesJobs(plan, child),
-    askToStop: () => child.signal("SIGTERM"),
+    askToStop: () => child.terminate(),
     lastError: () => output.lastError,
   };
 };

@@ -79,6 +79,12 @@ export class Child {
     }
   }
 
+  /** One that has been suspended would not act on the request. */
+  terminate(): void {
+    this.signal("SIGTERM");
+    this.signal("SIGCONT");
+  }
+
   send(message: object): void {
     if (this.#process.connected) this.#process.send(message, () => {});
   }

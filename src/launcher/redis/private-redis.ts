@@ -77,5 +77,5 @@ const startRedis = (program: string, { state, durable, reaper, logger }: Private
       ready.open();
     },
   });
-  return { child, ready: ready.promise, askToStop: () => child.signal("SIGTERM"), lastError: () => lastError };
+  return { child, ready: ready.promise, askToStop: () => child.terminate(), lastError: () => lastError };
 };

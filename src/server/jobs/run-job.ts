@@ -1,5 +1,6 @@
 import type { PlayResult } from "../../client/circle-client.js";
 import type { JobResult } from "../../dispatcher/types.js";
+import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 import { JSON_TEXT } from "../../rpc/message.js";
 import type { CallContext } from "../port.js";
 import { type AdmitOptions, admitJob } from "./admit.js";
@@ -13,6 +14,10 @@ const MAYBE_INEXACT = /(?<![\d.])\d{16}/;
 export const runJob = async (context: CallContext, job: SubmittedJob, options?: AdmitOptions): Promise<JobResult> => {
   try {
     const spec = await admitJob(context, job, options);
+    // Nothing would take the job, and its caller would hear that only after the whole timeout.
+    if (context.port.status().state === "failed") {
+      throw new RpcError(RPC_CODE.unavailable, 'The circle\'s actors have failed. "launcher status" says why.');
+    }
     return await context.port.dispatcher.run(spec, { signal: context.signal });
   } catch (error) {
     throw toRpcError(error) ?? error;
