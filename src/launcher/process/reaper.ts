@@ -7,8 +7,8 @@ trap '' HUP INT TERM
 while read -r line; do groups=$line; done
 signal() { found=1; for group in $groups; do kill -s "$1" -- "-$group" && found=0; done; return $found; }
 signal TERM
-tries=20
-while [ $tries -gt 0 ] && signal 0; do sleep 0.1; tries=$((tries - 1)); done
+tries=8
+while [ $tries -gt 0 ] && signal 0; do sleep 0.25; tries=$((tries - 1)); done
 signal KILL
 rm -rf -- "$@"
 `;
