@@ -19,9 +19,10 @@ try {
 
   const samples = [];
   const watching = async () => {
+    const began = Date.now();
     for (let sample = 1; sample <= SAMPLES; sample++) {
-      await sleep((MINUTES * 60_000) / SAMPLES);
-      samples.push({ seconds: Math.round((sample * MINUTES * 60) / SAMPLES), ...load.tally, ...(await site.memory()) });
+      await sleep(Math.max(0, began + (sample * MINUTES * 60_000) / SAMPLES - Date.now()));
+      samples.push({ seconds: Math.round((Date.now() - began) / 1000), ...load.tally, ...(await site.memory()) });
       console.log(Object.entries(samples.at(-1)).flat().join(" "));
     }
   };
