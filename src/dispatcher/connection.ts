@@ -32,6 +32,7 @@ export const connectRedis = async (url: string, { logger, silenceMs }: ConnectOp
     ...addressOptions(parseRedisUrl(url)),
     lazyConnect: true,
     disableClientInfo: true,
+    maintNotifications: "disabled",
     connectTimeout: CONNECT_TIMEOUT_MS,
     disconnectTimeout: 0,
     socketTimeout: silenceMs ?? SILENCE_TIMEOUT_MS,

@@ -3,7 +3,7 @@ import { messageOf } from "../base/errors.js";
 import { UnavailableError } from "./errors.js";
 import type { ScriptName } from "./scripts.js";
 
-type DefinedCommands = Partial<Record<string, (argument: string) => Promise<string>>>;
+type DefinedCommands = Partial<Record<string, (argument: string) => Promise<unknown>>>;
 
 /** Lua cannot tell an empty list from an empty object. */
 export const listOf = <Item>(list: Item[] | undefined): Item[] => (Array.isArray(list) ? list : []);
@@ -18,7 +18,12 @@ export class ScriptRunner<Name extends string = ScriptName> {
     private readonly sourceOf: (name: Name) => string,
   ) {}
 
-  run<Reply>(name: Name, request: object): Promise<Reply> {
+  async run<Reply>(name: Name, request: object): Promise<Reply> {
+    return JSON.parse(await this.call<string>(name, request));
+  }
+
+  /** For a script whose reply is not one JSON text. */
+  call<Reply>(name: Name, request: object): Promise<Reply> {
     if (this.#closed) return Promise.reject(closedError());
     const command = `hero_${name}`;
     const commands = this.redis as unknown as DefinedCommands;
@@ -26,7 +31,7 @@ export class ScriptRunner<Name extends string = ScriptName> {
     return new Promise((resolve, reject) => {
       this.#unanswered.add(reject);
       commands[command]?.(toJson(request))
-        .then((reply) => resolve(JSON.parse(reply)))
+        .then((reply) => resolve(reply as Reply))
         .catch((error) => reject(unavailable(error)))
         .finally(() => this.#unanswered.delete(reject));
     });

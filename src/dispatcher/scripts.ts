@@ -9,6 +9,7 @@ import admission from "./lua/lib/admission.lua";
 import circle from "./lua/lib/circle.lua";
 import claims from "./lua/lib/claims.lua";
 import clock from "./lua/lib/clock.lua";
+import commit from "./lua/lib/commit.lua";
 import ending from "./lua/lib/ending.lua";
 import express from "./lua/lib/express.lua";
 import foreign from "./lua/lib/foreign.lua";
@@ -37,30 +38,71 @@ import { encodeSettings } from "./settings.js";
 import { BUCKET_SECONDS } from "./stats.js";
 import { MAX_LISTED_KEYS } from "./work.js";
 
-/** Each helper may use those before it. */
+/** What every script starts with. */
 const BASE = [writes, clock, circle, job];
-const QUEUE = [...BASE, lanes, pending, retention, notices, ending, queueing, foreign, leases, upkeep];
+
+/** Each returns its table, and may use the others by these names. */
+const MODULES = {
+  Admission: admission,
+  Claims: claims,
+  Ending: ending,
+  Express: express,
+  Foreign: foreign,
+  Inbox: inbox,
+  Lanes: lanes,
+  Leases: leases,
+  Notices: notices,
+  Pending: pending,
+  Queueing: queueing,
+  Results: results,
+  Retention: retention,
+  Store: store,
+  Timings: timings,
+  Upkeep: upkeep,
+};
 
 const SCRIPTS = {
-  collect: [...QUEUE, collect],
-  configure: [...QUEUE, configure],
-  delete: [...QUEUE, remove],
-  exchange: [...QUEUE, admission, inbox, store, timings, express, results, claims, exchange],
-  get: [...QUEUE, get],
-  list: [...QUEUE, list],
-  readStore: [...BASE, store, readStore],
-  release: [...QUEUE, release],
-  retry: [...QUEUE, admission, retry],
-  start: [...QUEUE, admission, start],
-  stats: [...QUEUE, statistics],
-  stop: [...QUEUE, stop],
-  submit: [...QUEUE, admission, timings, express, submit],
+  collect,
+  configure,
+  delete: remove,
+  exchange,
+  get,
+  list,
+  readStore,
+  release,
+  retry,
+  start,
+  stats: statistics,
+  stop,
+  submit,
 };
 
 export type ScriptName = keyof typeof SCRIPTS;
 
 /** A whole script. It takes one JSON argument, which it knows as `request`, and returns JSON. */
-export const scriptSource = (name: ScriptName): string => [preamble(), ...SCRIPTS[name]].join("\n");
+export const scriptSource = (name: ScriptName): string => {
+  const body = `${commit}\n${SCRIPTS[name]}`;
+  return [preamble(), ...BASE, linkModules(modulesUsedBy(body)), body].join("\n");
+};
+
+type Module = [name: string, source: string];
+
+const modulesUsedBy = (source: string, found = new Map<string, string>()): Module[] => {
+  for (const [name, module] of Object.entries(MODULES)) {
+    if (!found.has(name) && source.includes(`${name}.`)) modulesUsedBy(module, found.set(name, module));
+  }
+  return [...found];
+};
+
+/** Redis runs a script from its first line on every call, so a module is defined only when it is first used. */
+const linkModules = (modules: Module[]): string => `local ${modules.map(([name]) => name).join(", ")}
+local on_first_use = { __index = function(stand_in, field) return stand_in[1]()[field] end }
+${modules.map(standIn).join("\n")}`;
+
+const standIn = ([name, source]: Module): string => `${name} = setmetatable({ function()
+${name} = (function() ${source} end)()
+return ${name}
+end }, on_first_use)`;
 
 const preamble = (): string => `local request = cjson.decode(ARGV[1])
 local DEFAULTS = '${encodeSettings(circleDefaults()).settings}'

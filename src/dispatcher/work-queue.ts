@@ -86,8 +86,11 @@ export class WorkQueue {
 
   /** Only one may be under way at a time, since each says all that the actor holds. */
   async exchange(report: Report): Promise<Orders> {
-    const orders = await this.#links.scripts.run<Orders>("exchange", { ...this.#identity, ...report });
-    orders.jobs = listOf(orders.jobs);
+    const [reply, ...claims] = await this.#links.scripts.call<string[]>("exchange", { ...this.#identity, ...report });
+    const orders: Orders = JSON.parse(reply as string);
+    orders.jobs = [];
+    for (let at = 0; at < claims.length; at += 2)
+      orders.jobs.push(readSlip(claims[at] as string, claims[at + 1] as string));
     orders.lost = listOf(orders.lost);
     return orders;
   }
@@ -105,3 +108,9 @@ export class WorkQueue {
     closeLinks(this.#links);
   }
 }
+
+const readSlip = (token: string, slip: string): ClaimedJob => {
+  const job: ClaimedJob = JSON.parse(slip.slice(slip.indexOf("\n") + 1));
+  job.token = token;
+  return job;
+};

@@ -1,10 +1,10 @@
 -- An actor's whole conversation with the queue: it renews its lease, reports results, gives back what it no longer
 -- lists as held, and claims more. Sending it twice is safe: jobs claimed by a call whose reply was lost are not listed.
 -- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare, hurry, leaving }
--- reply:   { jobs, lost, again, timer_ms, settings, configured }
+-- reply:   { lost, again, timer_ms, settings, configured }, and after it what Claims.take gives
 
 local circle, actor = Circle.of(request.worker_id), request.actor
-local key = held_key(circle, actor)
+local key = Circle.held_key(circle, actor)
 -- This call will see to its own circle's work, so nobody needs waking until the end.
 circle.preserve, circle.listening = request.preserve, true
 
@@ -21,7 +21,7 @@ end
 
 if request.leaving then
   Leases.revoke(circle, actor, false)
-  return commit({})
+  return { commit({}) }
 end
 
 local again = false
@@ -65,4 +65,4 @@ local reply = commit({
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })
-return '{"jobs":[' .. table.concat(claimed, ',') .. '],' .. string.sub(reply, 2)
+return { reply, unpack(claimed) }

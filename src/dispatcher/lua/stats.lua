@@ -9,7 +9,7 @@ flush_all()
 local actors = {}
 for place, id in ipairs(call('ZRANGE', circle.actors_key, 0, -1)) do
   local info = call('HGET', 'hero:actor_info:' .. circle.id, id)
-  actors[place] = { id = id, info = info or '{}', in_flight = call('HLEN', held_key(circle, id)) }
+  actors[place] = { id = id, info = info or '{}', in_flight = call('HLEN', Circle.held_key(circle, id)) }
 end
 
 local callers = {}

@@ -1,6 +1,7 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
 -- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? }] }
--- reply:   for each entry 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay', or { full, wait? }
+-- reply:   for each entry 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay',
+--          or { full, wait? }
 
 local function resubmit(job, entry)
   local sent = entry.job
@@ -10,10 +11,6 @@ local function resubmit(job, entry)
   local starts = job.stage == 'created' and not entry.hold
   if sent.signed_job and not resent and not starts then return 'replay' end
   if entry.watch and job.stage ~= 'ended' then Notices.watch(job, request.watcher) end
-  if entry.watch and job.stage == 'ended' then
-    job.watchers = request.watcher
-    Notices.add(job)
-  end
   if starts then Queueing.start(job) end
   return resent and 'new' or 'duplicate'
 end
@@ -37,7 +34,7 @@ local function store(job, caller, entry)
   else
     local json = entry.fresh and Circle.wake(caller.circle) and Express.suits(job) and cjson.encode(job)
     if json then Express.issue(job, caller, json) end
-    Queueing.dispatch(job)
+    Queueing.dispatch(job, caller)
   end
   Job.save(job)
 end
@@ -45,7 +42,7 @@ end
 local function start_stored(id)
   local job = Job.load(id)
   if job and job.stage == 'created' then Queueing.start(job) end
-  return 'duplicate'
+  return job and Circle.wake(Job.circle(job)) and 'heard' or 'duplicate'
 end
 
 local function submit(entry, may_exist)
@@ -58,7 +55,7 @@ local function submit(entry, may_exist)
     return existing and resubmit(existing, entry) or 'taken'
   end
   if Job.is_replay(job) then return 'replay' end
-  local full = Admission.make_room(caller)
+  local full = Pending.reserve(caller) and Admission.make_room(caller)
   if full then return refuse(caller, full, entry) end
   store(job, caller, entry)
   return caller.circle.listening and 'heard' or 'new'

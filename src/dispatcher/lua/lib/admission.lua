@@ -35,3 +35,5 @@ function Admission.enter(job)
   Queueing.accept(job, caller)
   Queueing.release(job)
 end
+
+return Admission

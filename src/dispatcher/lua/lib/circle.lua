@@ -5,12 +5,7 @@ local circles = {}
 
 -- Names may hold any character, so the first one's length says where it ends.
 local function join(first, second)
-  return digits(#first) .. ':' .. first .. ':' .. second
-end
-
-local function split(joined)
-  local length, start = string.match(joined, '^(%d+):()')
-  return string.sub(joined, start, start + length - 1), string.sub(joined, start + length + 1)
+  return #first .. ':' .. first .. ':' .. second
 end
 
 function Circle.of(id)
@@ -37,6 +32,10 @@ function Circle.of(id)
   circle.saved_ticket, circle.saved_pending = circle.ticket, circle.pending
   circles[id] = circle
   return circle
+end
+
+function Circle.held_key(circle, actor)
+  return 'hero:held:' .. join(circle.id, actor)
 end
 
 function Circle.caller(circle, name)

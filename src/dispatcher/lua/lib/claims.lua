@@ -1,4 +1,5 @@
--- Leases an actor as many jobs as it has room for, and gives each as JSON.
+-- Leases an actor as many jobs as it has room for. Gives a token and a slip for each, where a slip is any
+-- line and then the job as JSON.
 
 local Claims = {}
 local MAX_CLAIM_BYTES = 8 * 1024 * 1024
@@ -9,7 +10,12 @@ local MAX_DISCARDS = 1000
 function Claims.take(circle, actor, room, spare, held)
   room = math.min(room, MAX_CLAIM_JOBS)
   local claimed, bytes, discards, stopped = {}, 0, 0, false
-  local key, unfit, taker = held_key(circle, actor), {}, {}
+  local key, unfit, taker = Circle.held_key(circle, actor), {}, {}
+
+  local function add(token, slip)
+    local size = #claimed
+    claimed[size + 1], claimed[size + 2], bytes = token, slip, bytes + #slip
+  end
 
   local function fits_spare(job)
     return spare > 0 and (job.concurrent == 'true' or job.concurrent == '1')
@@ -21,7 +27,7 @@ function Claims.take(circle, actor, room, spare, held)
   end
 
   function taker.accepts(job)
-    local needs_solitude = Leases.is_suspect(job) and held + #claimed > 0
+    local needs_solitude = job.losses and Leases.is_suspect(job) and held + #claimed > 0
     stopped = taker.wanted() == 0 or needs_solitude or (room == 0 and not fits_spare(job))
     return not stopped
   end
@@ -38,14 +44,14 @@ function Claims.take(circle, actor, room, spare, held)
     end
     if fits_spare(job) then spare = spare - 1 else room = room - 1 end
     Leases.grant(job, actor)
-    claimed[#claimed + 1] = cjson.encode(job)
-    bytes = bytes + #claimed[#claimed]
+    add(job.token, '\n' .. cjson.encode(job))
     stopped = Leases.is_suspect(job)
   end
 
   function taker.take_slip(caller, id, slip)
     room = room - 1
-    claimed[#claimed + 1] = Express.grant(caller, id, slip, actor, key)
+    local token = Express.grant(caller, id, actor, key)
+    if token then add(token, slip) end
   end
 
   Lanes.pick(circle, taker)
@@ -54,3 +60,5 @@ function Claims.take(circle, actor, room, spare, held)
   end
   return claimed, discards > MAX_DISCARDS
 end
+
+return Claims

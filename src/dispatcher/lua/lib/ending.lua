@@ -6,10 +6,6 @@ local COUNTER_OF_KIND = { Dropped = 'dropped', Expired = 'expired', Cancelled = 
 local LONGEST_SIGNATURE_MS = 31 * DAY_SECONDS * 1000
 local SIGNATURE_SKEW_MS = 3600 * 1000
 
-local function held_key(circle, actor)
-  return 'hero:held:' .. join(circle.id, actor)
-end
-
 -- The oldest and the newest job are the ones usually removed, so look from the nearer end.
 local function remove_from_list(key, id)
   try_call('LREM', key, try_call('LPOS', key, id, 'MAXLEN', 1000) and 1 or -1, id)
@@ -19,18 +15,12 @@ end
 function Ending.withdraw(job)
   local stage, caller = job.stage, Job.caller(job)
   local circle = caller.circle
-  if stage == 'leased' then return later('HDEL', held_key(circle, job.actor or ''), job.id) end
-  if stage == 'lane' then Lanes.remove(job) end
+  if stage == 'leased' then return later('HDEL', Circle.held_key(circle, job.actor or ''), job.id) end
+  if stage == 'lane' then Lanes.remove(caller, job) end
   if stage == 'inbox' then remove_from_list(circle.mirror_key, job.id) end
   if stage == 'inbox' or not stage then remove_from_list(circle.inbox_key, job.id) end
   later('ZREM', circle.timers_key, job.id)
   Pending.remove(caller, job.id)
-end
-
-function Ending.reply(id, outcome)
-  local reply = outcome.error and { id = id, status = 'error', error = outcome.error, error_kind = outcome.error_kind }
-    or { id = id, status = 'finished', output = outcome.output }
-  redis.pcall('RPUSH', 'hero:reply:' .. id, cjson.encode(reply))
 end
 
 local function wake_dependents(job)
@@ -59,7 +49,7 @@ function Ending.finish(job, outcome)
   Ending.withdraw(job)
   Ending.record(job, outcome)
   Job.move(job, 'ended', outcome.error and 'error' or 'finished')
-  if not outcome.replied then Ending.reply(job.id, outcome) end
+  if not outcome.replied then Notices.reply(job.id, outcome) end
   Retention.begin(circle, job.id, Job.caller_name(job))
   Circle.count(circle, outcome.error and (COUNTER_OF_KIND[outcome.error_kind] or 'failed') or 'finished')
   if job.watchers then Notices.add(job) end
@@ -96,3 +86,5 @@ function Ending.undo(job)
   call('PERSIST', job.key)
   call('DEL', 'hero:reply:' .. job.id)
 end
+
+return Ending

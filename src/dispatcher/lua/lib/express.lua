@@ -18,8 +18,8 @@ function Express.issue(job, caller, json)
   later('HSET', caller.circle.slips_key, job.id, slip)
 end
 
--- As Leases.grant. Gives the job as JSON, or nil if someone has deleted its hash.
-function Express.grant(caller, id, slip, actor, held)
+-- As Leases.grant. Gives the token, or nil if someone has deleted its hash.
+function Express.grant(caller, id, actor, held)
   local key, token = 'hero:job:' .. id, Circle.next_ticket(caller.circle)
   Pending.remove(caller, id)
   local added = redis.call('HSET', key,
@@ -30,7 +30,7 @@ function Express.grant(caller, id, slip, actor, held)
     return
   end
   later('HSET', held, id, token)
-  return '{"token":"' .. token .. '",' .. string.sub(slip, string.find(slip, '\n', 1, true) + 2)
+  return token
 end
 
 -- As Results.apply, for a job that succeeded without touching the store.
@@ -43,9 +43,11 @@ function Express.finish(circle, outcome, slip, held)
   redis.call('HSET', key,
     'stage', 'ended', 'status', 'finished', 'updated_at', now_iso(), 'output', outcome.output, 'value', outcome.value)
   if outcome.logs then redis.call('HSET', key, 'logs', outcome.logs) end
-  Ending.reply(id, outcome)
+  Notices.reply(id, outcome)
   Retention.begin(circle, id, caller_name)
   Circle.count(circle, 'finished')
   Timings.observe(circle, outcome.token - ticket, outcome.micros)
   if watcher ~= '' then Notices.post(watcher, Notices.of_success(outcome)) end
 end
+
+return Express

@@ -63,3 +63,5 @@ function Foreign.notice_taken(circle, sorted)
     end
   end
 end
+
+return Foreign

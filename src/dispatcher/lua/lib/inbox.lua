@@ -17,7 +17,7 @@ end
 
 local function refuse(circle, id, message)
   if call('EXISTS', 'hero:reply:' .. id) == 1 then return end
-  Ending.reply(id, { error = message, error_kind = 'InvalidJob' })
+  Notices.reply(id, { error = message, error_kind = 'InvalidJob' })
   call('EXPIRE', 'hero:reply:' .. id, math.ceil(circle.settings.retention))
   Circle.count(circle, 'failed')
 end
@@ -32,7 +32,9 @@ end
 
 -- An id whose job has ended or is already on its way is ignored, so pushing it twice makes one job.
 local function sort(circle, id)
-  if not is_utf8(id) then return refuse(circle, id, 'The id is not UTF-8.') end
+  if not is_utf8(id) or string.find(id, '\n', 1, true) then
+    return refuse(circle, id, 'An id must be one line of UTF-8.')
+  end
   local job = Job.load(id)
   if not job then return refuse(circle, id, 'There is no hash at hero:job:' .. id .. '.') end
   if Job.has_ended(job) then return end
@@ -62,3 +64,5 @@ function Inbox.obey_stops(circle)
     end
   end
 end
+
+return Inbox

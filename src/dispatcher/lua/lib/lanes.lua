@@ -18,7 +18,8 @@ local function round_of(circle, ring)
 end
 
 local function lane_of(caller, priority)
-  caller[priority] = caller[priority] or {
+  if caller[priority] then return caller[priority] end
+  caller[priority] = {
     key = 'hero:lane:' .. priority .. ':' .. caller.suffix,
     ring = ring_of(caller.circle, priority),
     caller = caller,
@@ -26,9 +27,9 @@ local function lane_of(caller, priority)
   return caller[priority]
 end
 
-local function lane_for(job)
+local function lane_for(caller, job)
   local priority = job.priority
-  return lane_of(Job.caller(job), (priority == 'high' or priority == 'low') and priority or 'normal')
+  return lane_of(caller, (priority == 'high' or priority == 'low') and priority or 'normal')
 end
 
 local function deficits_key(lane)
@@ -43,9 +44,8 @@ local function close_if_empty(lane)
   return true
 end
 
-function Lanes.add(job)
-  local lane = lane_for(job)
-  local circle = lane.caller.circle
+function Lanes.add(caller, job)
+  local lane, circle = lane_for(caller, job), caller.circle
   later('ZADD', lane.key, job.ticket, job.id)
   circle.has_new_work = true
   if lane.open then return end
@@ -53,8 +53,8 @@ function Lanes.add(job)
   call('ZADD', lane.ring.key, 'NX', digits(round_of(circle, lane.ring) + 1), lane.caller.name)
 end
 
-function Lanes.remove(job)
-  local lane = lane_for(job)
+function Lanes.remove(caller, job)
+  local lane = lane_for(caller, job)
   call('ZREM', lane.key, job.id)
   close_if_empty(lane)
 end
@@ -117,3 +117,5 @@ function Lanes.has_jobs(circle)
   end
   return false
 end
+
+return Lanes

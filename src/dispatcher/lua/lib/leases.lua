@@ -12,7 +12,7 @@ function Leases.grant(job, actor)
   Job.set(job, 'actor', actor)
   Job.set(job, 'token', Circle.next_ticket(circle))
   Job.add(job, 'attempts', 1)
-  later('HSET', held_key(circle, actor), job.id, job.token)
+  later('HSET', Circle.held_key(circle, actor), job.id, job.token)
 end
 
 -- The job, if this token is still its lease.
@@ -29,7 +29,7 @@ end
 
 -- One more loss would end the job, so it runs alone: then the blame is certain.
 function Leases.is_suspect(job)
-  return job.losses ~= nil and Job.number(job, 'losses') >= MAX_LOSSES - 1
+  return Job.number(job, 'losses') >= MAX_LOSSES - 1
 end
 
 local function recover(job, was_alone)
@@ -46,13 +46,15 @@ function Leases.revoke(circle, actor, blame)
   call('HDEL', 'hero:actor_info:' .. circle.id, actor)
   circle.has_actors, circle.listening = nil, nil
   local held = {}
-  for id, token in pairs(to_map(call('HGETALL', held_key(circle, actor)))) do
+  for id, token in pairs(to_map(call('HGETALL', Circle.held_key(circle, actor)))) do
     held[#held + 1] = Leases.job_of(id, token)
   end
   table.sort(held, function(a, b) return Job.number(a, 'ticket') < Job.number(b, 'ticket') end)
   for _, job in ipairs(held) do
     if blame then recover(job, #held == 1) else Leases.hand_back(job) end
   end
-  call('DEL', held_key(circle, actor))
+  call('DEL', Circle.held_key(circle, actor))
   return #held
 end
+
+return Leases

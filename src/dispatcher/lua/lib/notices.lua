@@ -1,9 +1,14 @@
--- Tells waiting dispatchers how their jobs ended: one message for each dispatcher and call.
+-- Tells of ended jobs: on each one's reply list, and to each waiting dispatcher in one message a call.
 
 local Notices = {}
 local MAX_WATCHERS_LENGTH = 512
 local MAX_NOTICE_BYTES = 65536
-local outbox = {}
+
+function Notices.reply(id, outcome)
+  local reply = outcome.error and { id = id, status = 'error', error = outcome.error, error_kind = outcome.error_kind }
+    or { id = id, status = 'finished', output = outcome.output }
+  redis.pcall('RPUSH', 'hero:reply:' .. id, cjson.encode(reply))
+end
 
 function Notices.is_watching(watchers, watcher)
   return watchers and string.find(watchers, watcher, 1, true)
@@ -42,6 +47,4 @@ function Notices.add(job)
   for watcher in string.gmatch(job.watchers, '%S+') do Notices.post(watcher, Notices.outcome(job)) end
 end
 
-function Notices.send()
-  for watcher, notices in pairs(outbox) do try_call('PUBLISH', 'hero:notices:' .. watcher, cjson.encode(notices)) end
-end
+return Notices

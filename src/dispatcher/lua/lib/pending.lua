@@ -31,3 +31,5 @@ function Pending.reserve(caller)
   end
   caller.room, circle.room = caller.room - 1, circle.room - 1
 end
+
+return Pending

@@ -21,11 +21,12 @@ function Queueing.accept(job, caller)
 end
 
 -- With an actor of ours listening, the job goes straight to its lane. Otherwise any actor can find it in the inbox.
-function Queueing.dispatch(job)
-  local circle = Job.circle(job)
+function Queueing.dispatch(job, caller)
+  caller = caller or Job.caller(job)
+  local circle = caller.circle
   if Circle.wake(circle) then
     Job.move(job, 'lane')
-    Lanes.add(job)
+    Lanes.add(caller, job)
   else
     Job.move(job, 'inbox')
     later('RPUSH', circle.inbox_key, job.id)
@@ -107,3 +108,5 @@ function Queueing.start(job)
   Pending.add(Job.caller(job), job)
   Queueing.release(job)
 end
+
+return Queueing

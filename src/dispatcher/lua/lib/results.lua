@@ -56,3 +56,5 @@ function Results.take(circle, outcomes, key)
   end
   Timings.save(circle)
 end
+
+return Results

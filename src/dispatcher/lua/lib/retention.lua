@@ -1,15 +1,12 @@
 -- Ended jobs expire by themselves. This keeps their number within `max_retained`, and the listings in step.
+-- Each is entered by when it expires, as its id and its caller on two lines.
 
 local Retention = {}
-local TRIM_BATCH = 1000
+local TRIM_BATCH = 3000
 
 local function unlist(caller, id)
   later('ZREM', caller.circle.index_key, id)
   later('ZREM', caller.index_key, id)
-end
-
-local function erase(id)
-  call('DEL', 'hero:job:' .. id, 'hero:reply:' .. id)
 end
 
 function Retention.begin(circle, id, caller_name)
@@ -19,30 +16,38 @@ function Retention.begin(circle, id, caller_name)
   if circle.preserve then return end
   call('PEXPIRE', 'hero:job:' .. id, kept_ms)
   circle.ended = (circle.ended or 0) + 1
-  later('ZADD', circle.ended_key, digits(NOW + circle.ended + circle.settings.retention * SECOND), join(id, caller_name))
+  later('ZADD', circle.ended_key, digits(NOW + circle.ended + circle.settings.retention * SECOND), id .. '\n' .. caller_name)
 end
 
 -- For a job that lives again, or whose id is used anew.
 function Retention.cancel(job)
-  later('ZREM', Job.circle(job).ended_key, join(job.id, Job.caller_name(job)))
+  later('ZREM', Job.circle(job).ended_key, job.id .. '\n' .. Job.caller_name(job))
 end
 
 function Retention.purge(job)
   Retention.cancel(job)
   unlist(Job.caller(job), job.id)
-  erase(job.id)
+  call('DEL', job.key, 'hero:reply:' .. job.id)
 end
 
 function Retention.trim(circle)
   local expired = call('ZCOUNT', circle.ended_key, '-inf', NOW_DIGITS)
   local excess = call('ZCARD', circle.ended_key) - circle.settings.max_retained
-  local count = math.min(math.max(expired, excess), TRIM_BATCH + (circle.ended or 0))
+  local count = math.min(math.max(expired, excess), TRIM_BATCH)
   if count <= 0 then return end
-  for place, entry in ipairs(call('ZRANGE', circle.ended_key, 0, count - 1)) do
-    local id, caller_name = split(entry)
+  local entries, keys = call('ZRANGE', circle.ended_key, '0', digits(count - 1)), {}
+  for place = 1, #entries do
+    local id, caller_name = string.match(entries[place], '^([^\n]*)\n(.*)')
     unlist(circle.callers[caller_name] or Circle.caller(circle, caller_name), id)
     -- An expired job's key is gone, or is by now another job's.
-    if place > expired then erase(id) end
+    if place > expired then
+      local size = #keys
+      keys[size + 1], keys[size + 2] = 'hero:job:' .. id, 'hero:reply:' .. id
+      flush(keys[size + 1])
+    end
   end
-  call('ZREMRANGEBYRANK', circle.ended_key, 0, count - 1)
+  if keys[1] then redis.call('DEL', unpack(keys)) end
+  call('ZREMRANGEBYRANK', circle.ended_key, '0', digits(count - 1))
 end
+
+return Retention

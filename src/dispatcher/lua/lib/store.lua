@@ -85,3 +85,5 @@ function Store.commit(transaction, job)
   if Job.add(job, 'conflicts', 1) >= CONFLICTS_BEFORE_HOLDING then hold(store, transaction, job) end
   return false
 end
+
+return Store

@@ -22,3 +22,5 @@ function Timings.save(circle)
     end
   end
 end
+
+return Timings

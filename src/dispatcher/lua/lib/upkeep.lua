@@ -29,7 +29,7 @@ end
 function Upkeep.run(circle)
   if circle.is_kept_up then return end
   circle.is_kept_up = true
-  Foreign.notice_taken(circle)
+  if call('EXISTS', circle.mirror_key) == 1 then Foreign.notice_taken(circle) end
   for _, actor in ipairs(call('ZRANGEBYSCORE', circle.actors_key, '-inf', NOW_DIGITS)) do
     Leases.revoke(circle, actor, true)
   end
@@ -45,13 +45,4 @@ function Upkeep.current(id)
   return job
 end
 
--- Every script that writes ends with this.
-local function commit(reply)
-  for _, circle in pairs(circles) do
-    if circle.ended or circle.is_kept_up then Retention.trim(circle) end
-  end
-  flush_all()
-  for _, circle in pairs(circles) do Circle.save(circle) end
-  Notices.send()
-  return cjson.encode(reply)
-end
+return Upkeep

@@ -3,6 +3,8 @@
 
 local MAX_ARGUMENTS = 2000
 local gathered = {}
+-- Lists of outcomes by watcher, to be published when the call ends.
+local outbox = {}
 
 local function flush(key)
   local command = gathered[key]
@@ -19,19 +21,21 @@ end
 -- Adds one or two arguments to a command that takes any number, such as ZADD or HDEL.
 local function later(name, key, first, second)
   local command = gathered[key]
-  if not command or command[1] ~= name or command.size > MAX_ARGUMENTS then
+  local size = command and command[1] == name and #command
+  if not size or size > MAX_ARGUMENTS then
     flush(key)
-    command = { name, key, size = 2 }
+    command = { name, key, first, second }
     gathered[key] = command
+  elseif second then
+    command[size + 1], command[size + 2] = first, second
+  else
+    command[size + 1] = first
   end
-  local size = command.size
-  command[size + 1], command[size + 2] = first, second
-  command.size = size + (second and 2 or 1)
   return command
 end
 
 local function call(name, key, ...)
-  flush(key)
+  if gathered[key] then flush(key) end
   return redis.call(name, key, ...)
 end
 
