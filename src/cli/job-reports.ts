@@ -56,4 +56,5 @@ const shortKey = (caller: string): string =>
   /^0[23][0-9a-f]{64}$/.test(caller) ? `${caller.slice(0, SHORT_KEY_LENGTH)}…` : caller;
 
 /** Sweden writes dates as ISO 8601 does. */
-const localTime = (time = ""): string => (Number.isNaN(Date.parse(time)) ? time : new Date(time).toLocaleString("sv"));
+export const localTime = (time = ""): string =>
+  Number.isNaN(Date.parse(time)) ? time : new Date(time).toLocaleString("sv");

@@ -16,7 +16,6 @@ import { startPeer } from "./throughput/contenders.mjs";
 
 const ROUNDS = Number(process.argv[2] ?? 5);
 const [SMALL, LARGE] = [100, 1000];
-const POLL_MS = 3;
 const LAUNCHER = fileURLToPath(new URL("../../bin/launcher.js", import.meta.url));
 
 const ids = (count) => Array.from({ length: count }, (_, index) => `s${index}`);
@@ -46,7 +45,12 @@ const circles = async (redis) => {
   const run = async (shape, size) => {
     const { workflow_id } = await client.call("submit_workflow", { workflow: { steps: shapes[shape](size) } });
     const status = (detail) => client.call("get_workflow_status", { workflow_id, detail });
-    while ((await status("summary")).status === "running") await sleep(POLL_MS);
+    const began = performance.now();
+    for (let now = await status("summary"); now.status === "running"; now = await status("summary")) {
+      // Asks again after a third of the time that is probably left, so that asking is not what gets measured.
+      const [done, elapsed] = [now.counts.completed, performance.now() - began];
+      await sleep(Math.min((elapsed * (size - done)) / (done + 1) / 3, elapsed / 2));
+    }
     return async () => assert.equal((await status("outputs")).steps[`s${size - 1}`].value, size);
   };
   const close = async () => {

@@ -8,6 +8,7 @@ import {
   type WorkflowSummary,
 } from "../../coordinator/reports.js";
 import { alignColumns } from "../columns.js";
+import { localTime } from "../job-reports.js";
 import { paint } from "../output.js";
 
 const PREVIEW_LENGTH = 100;
@@ -73,6 +74,3 @@ const table = (titles: string[], rows: string[][]): string[] => {
   const [head = "", ...body] = alignColumns([titles, ...rows]);
   return [paint("bold", head), ...body];
 };
-
-/** Sweden writes dates as ISO 8601 does. */
-const localTime = (time: string): string => new Date(time).toLocaleString("sv");
