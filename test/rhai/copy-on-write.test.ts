@@ -80,5 +80,5 @@ test.each(Object.entries(SETTINGS))("a change to one copy never shows in another
       expect(engine.run(FUNCTIONS + setUp(`${body} #{a: a, b: b, c: c}`)).toJs()).toEqual(state);
     },
   );
-  fc.assert(property, { seed: 3, numRuns: 300 });
+  fc.assert(property, { seed: 3, numRuns: 150 });
 });

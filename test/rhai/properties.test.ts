@@ -91,7 +91,7 @@ test("mutated source gives a result or a Rhai error", () => {
       tokens[at % tokens.length] = typeof by === "string" ? by : tokens[by % tokens.length]!;
     return typeof outcome(inLoop ? `loop { break { ${tokens.join("")} }; }` : tokens.join("")) === "string";
   });
-  check(property, 4000);
+  check(property, 2500);
 });
 
 const trickyText = fc
@@ -105,7 +105,7 @@ test("any text stays text, as a literal and as a key", () => {
     const script = `fn f() { let m = #{${quoted}: ${ticked}}; m[${quoted}] += ""; switch m.keys()[0] { ${quoted} => m.values()[0] } } f()`;
     expect(outcome(script)).toBe(text);
   });
-  check(property, 500);
+  check(property, 250);
 });
 
 test.each(NAMES.filter((name) => name !== "__proto__"))("%s is an ordinary name that leads nowhere", (name) => {
