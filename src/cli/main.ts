@@ -18,7 +18,8 @@ export const main = async (args: string[]): Promise<void> => {
       .scriptName("launcher")
       .command(commands())
       .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh")
-      .version(packageVersion())
+      // Finding package.json takes a twentieth of a short command's time.
+      .version(args.includes("--version") ? packageVersion() : "")
       .alias("help", "h")
       .strict()
       .locale("en")

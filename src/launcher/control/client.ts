@@ -1,6 +1,5 @@
 import type { Socket } from "node:net";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { RpcCaller } from "../../rpc/caller.js";
 import type { RpcParams } from "../../rpc/message.js";
 import { CONTROL_SOCKET } from "../state/location.js";
@@ -29,9 +28,13 @@ export class ControlClient {
   ) {
     this.#socket = socket;
     this.#caller = new RpcCaller((text) => socket.write(`${text}\n`));
-    createInterface({ input: socket })
-      .on("line", (line) => this.#caller.receive(line))
-      .on("error", () => {});
+    let pending = "";
+    socket.setEncoding("utf8").on("data", (chunk: string) => {
+      const lines = chunk.split("\n");
+      lines[0] = pending + lines[0];
+      pending = lines.pop() ?? "";
+      for (const line of lines) this.#caller.receive(line);
+    });
     this.closed = new Promise((resolve) => socket.once("close", () => resolve()));
     this.closed.then(() => this.#caller.close(new LauncherGoneError()));
   }

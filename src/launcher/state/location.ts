@@ -1,7 +1,6 @@
 import { lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { crc32 } from "node:zlib";
 
 export const CONTROL_SOCKET = "control.sock";
 export const LOG_FILE = join("logs", "launcher.log");
@@ -14,8 +13,11 @@ export const stateDirOf = (config: string, chosen?: string): string => {
 };
 
 /** An ephemeral launcher's temporary folder is named after the state folder it stands in for, so commands find it. */
-export const ephemeralPrefix = (stateDir: string): string =>
-  join(tmpdir(), `circles-${crc32(canonical(stateDir)).toString(16)}-`);
+export const ephemeralPrefix = (stateDir: string): string => {
+  // Loaded here, because most commands find their launcher without it.
+  const { crc32 } = process.getBuiltinModule("node:zlib");
+  return join(tmpdir(), `circles-${crc32(canonical(stateDir)).toString(16)}-`);
+};
 
 export const ephemeralDirs = (stateDir: string): string[] => {
   const prefix = basename(ephemeralPrefix(stateDir));
