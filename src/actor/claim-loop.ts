@@ -43,6 +43,7 @@ export class ClaimLoop implements CrewHost {
   #timer?: NodeJS.Timeout;
   #timerAt = Number.POSITIVE_INFINITY;
   #sortingRounds = 0;
+  #thoroughAt = 0;
   #lastError?: string;
 
   private constructor(options: ClaimLoopOptions, first: Orders) {
@@ -150,10 +151,14 @@ export class ClaimLoop implements CrewHost {
   #report(): Report {
     const holding: Record<string, string> = Object.create(null);
     for (const { id, token } of this.#held.values()) holding[id] = token;
+    const now = performance.now();
+    const thorough = now >= this.#thoroughAt;
+    if (thorough) this.#thoroughAt = now + BUSY_BEAT_MS / 2;
     return {
+      thorough,
       outcomes: this.#outcomes.splice(0),
       holding,
-      logs: [...this.#crew.progress(), ...this.#lastWords.splice(0)],
+      logs: [...(thorough ? this.#crew.progress() : []), ...this.#lastWords.splice(0)],
       hurry: this.#sortingRounds >= MAX_SORTING_ROUNDS,
       ...(this.#state === "serving" ? this.#crew.room() : NO_ROOM),
     };
@@ -165,16 +170,17 @@ export class ClaimLoop implements CrewHost {
     const readers = this.#afterNext.splice(0);
     if (report.outcomes.length > 0) this.#afterCurrent = readers;
     try {
-      this.#obey(await this.#options.queue.exchange(report));
+      const orders = await this.#options.queue.exchange(report);
+      this.#afterCurrent = undefined;
       this.#lastError = undefined;
       for (const resume of readers) resume();
+      this.#obey(orders);
     } catch (error) {
       this.#outcomes.unshift(...report.outcomes);
       this.#afterNext.unshift(...readers);
       this.#afterCurrent = undefined;
       await this.#recover(error);
     }
-    this.#afterCurrent = undefined;
   }
 
   async #recover(error: unknown): Promise<void> {

@@ -25,6 +25,8 @@ export interface Report extends Room {
   /** The token of each job that the actor still has, by id. Any other goes back to the queue. */
   holding: Record<string, string>;
   logs: Progress[];
+  /** Also look for ended leases and expired jobs, which a busy actor need not do in every exchange. */
+  thorough?: boolean;
   /** Claim even if the inbox has not all been sorted. */
   hurry?: boolean;
   /** Give everything back, and end the lease. */

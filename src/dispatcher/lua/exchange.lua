@@ -1,12 +1,13 @@
 -- An actor's whole conversation with the queue: it renews its lease, reports results, gives back what it no longer
 -- lists as held, and claims more. Sending it twice is safe: jobs claimed by a call whose reply was lost are not listed.
--- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare, hurry, leaving }
+-- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare,
+--            thorough, hurry, leaving }
 -- reply:   { lost, again, timer_ms, settings, configured }, and after it what Claims.take gives
 
 local circle, actor = Circle.of(request.worker_id), request.actor
 local key = Circle.held_key(circle, actor)
 -- This call will see to its own circle's work, so nobody needs waking until the end.
-circle.preserve, circle.listening = request.preserve, true
+circle.preserve, circle.is_exchanging, circle.listening = request.preserve, not request.leaving, true
 
 if call('ZADD', circle.actors_key, digits(NOW + circle.settings.lease * SECOND), actor) == 1 then
   call('HSET', 'hero:actor_info:' .. circle.id, actor, request.info)
@@ -29,8 +30,12 @@ if redis.call('EXISTS', circle.inbox_key, 'hero:stop_queue:' .. circle.id) > 0 t
   again = Inbox.sort(circle)
   Inbox.obey_stops(circle)
 end
-Upkeep.run(circle)
-circle.listening = true
+
+local function next_timer()
+  return tonumber(call('ZRANGE', circle.timers_key, '0', '0', 'WITHSCORES')[2])
+end
+
+if request.thorough or (next_timer() or math.huge) <= NOW then Upkeep.run(circle) end
 
 local held, lost, held_count = to_map(call('HGETALL', key)), {}, 0
 for id, token in pairs(request.holding) do
@@ -44,10 +49,12 @@ for id, token in pairs(held) do
 end
 
 -- A fair choice needs the whole inbox sorted first, unless the actor has waited too long for that.
+flush_all()
 local claimed = {}
-if request.hurry or not again then
+local most = request.thorough and math.huge or circle.pending
+if most > 0 and (request.hurry or not again) then
   local cut_short
-  claimed, cut_short = Claims.take(circle, actor, request.room, request.spare, held_count)
+  claimed, cut_short = Claims.take(circle, actor, request.room, request.spare, most, held_count)
   again = again or cut_short
 end
 
@@ -56,12 +63,12 @@ if circle.has_new_work and call('ZCARD', circle.actors_key) > 1 and Lanes.has_jo
   Circle.wake(circle)
 end
 
-local next_timer = call('ZRANGE', circle.timers_key, 0, 0, 'WITHSCORES')[2]
+local timer = next_timer()
 local settings = circle.settings
 local reply = commit({
   lost = lost,
   again = again,
-  timer_ms = next_timer and math.max(math.ceil((next_timer - NOW) / 1000), 0),
+  timer_ms = timer and math.max(math.ceil((timer - NOW) / 1000), 0),
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })

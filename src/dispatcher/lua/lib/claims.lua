@@ -6,15 +6,17 @@ local MAX_CLAIM_BYTES = 8 * 1024 * 1024
 local MAX_CLAIM_JOBS = 1000
 local MAX_DISCARDS = 1000
 
--- `room` is for any job, and `spare` for jobs marked concurrent. `held` is how many jobs the actor has already.
-function Claims.take(circle, actor, room, spare, held)
-  room = math.min(room, MAX_CLAIM_JOBS)
+-- `room` is for any job, and `spare` for jobs marked concurrent. There are at `most` so many to be had, and the
+-- actor has `held` already.
+function Claims.take(circle, actor, room, spare, most, held)
+  room, most = math.min(room, MAX_CLAIM_JOBS), math.min(most, MAX_CLAIM_JOBS)
   local claimed, bytes, discards, stopped = {}, 0, 0, false
   local key, unfit, taker = Circle.held_key(circle, actor), {}, {}
 
   local function add(token, slip)
     local size = #claimed
     claimed[size + 1], claimed[size + 2], bytes = token, slip, bytes + #slip
+    most = most - 1
   end
 
   local function fits_spare(job)
@@ -22,7 +24,7 @@ function Claims.take(circle, actor, room, spare, held)
   end
 
   function taker.wanted()
-    if stopped or bytes > MAX_CLAIM_BYTES or discards > MAX_DISCARDS then return 0 end
+    if stopped or most <= 0 or bytes > MAX_CLAIM_BYTES or discards > MAX_DISCARDS then return 0 end
     return room > 0 and room or math.min(spare, 1)
   end
 

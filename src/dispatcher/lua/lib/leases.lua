@@ -44,7 +44,7 @@ end
 function Leases.revoke(circle, actor, blame)
   call('ZREM', circle.actors_key, actor)
   call('HDEL', 'hero:actor_info:' .. circle.id, actor)
-  circle.has_actors, circle.listening = nil, nil
+  if not circle.is_exchanging then circle.has_actors, circle.listening = nil, nil end
   local held = {}
   for id, token in pairs(to_map(call('HGETALL', Circle.held_key(circle, actor)))) do
     held[#held + 1] = Leases.job_of(id, token)
