@@ -50,8 +50,8 @@ describe("jobs run", () => {
     ["&hero:*", 0],
     ["resetchannels", 1],
   ])("as an ACL user with our keys and %s", async (channels, warningCount) => {
-    const rules = ["on", ">secret", "~hero:*", channels, "+@all", "-@dangerous", "+info"];
-    const { port } = await redisWith("--user", "default", "off", "--user", "app", ...rules);
+    const rules = ["on", ">secret", "~hero:*", "resetchannels", channels, "+@all", "-@dangerous", "+info"];
+    const { port } = await redisWith("--requirepass", "other", "--user", "app", ...rules);
     const log = recordWarnings();
     const { echo } = await serve(`redis://app:secret@127.0.0.1:${port}`, log);
     expect([await echo("one"), await echo("two")]).toEqual(["one", "two"]);
@@ -140,7 +140,10 @@ const startSentinel = async (masterPort: number) => {
 };
 
 describe("a server is refused", () => {
-  test("if it is a cluster, naming the alternative", async () => {
+  // Before Redis 7 a cluster's second port cannot be chosen, and might be taken.
+  const isRedis6 = execFileSync(redisProgram(), ["--version"], { encoding: "utf8" }).includes(" v=6.");
+
+  test.skipIf(isRedis6)("if it is a cluster, naming the alternative", async () => {
     const { url } = await redisWith("--cluster-enabled", "yes", "--cluster-port", `${await freePort()}`);
     await expect(Jobs.connect(url)).rejects.toThrow(/Cluster is not supported.*Sentinel/);
   });
