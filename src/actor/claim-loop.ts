@@ -8,8 +8,9 @@ import type { Crew, CrewHost } from "./crew.js";
 
 /** While jobs run, this is how soon a stop request is noticed. */
 const BUSY_BEAT_MS = 100;
-const LONGEST_BEAT_MS = 5000;
-const BEATS_PER_LEASE = 3;
+const LONGEST_BEAT_MS = 10_000;
+/** How much of its lease an actor lets pass. One that holds no job loses nothing by being late. */
+const SHARE_OF_LEASE = { busy: 1 / 3, idle: 2 / 3 };
 const WAKE_DELAY_WHEN_BUSY_MS = 10;
 const PAUSE_AFTER_ERROR_MS = 500;
 const MAX_SORTING_ROUNDS = 200;
@@ -209,8 +210,9 @@ export class ClaimLoop implements CrewHost {
     this.#sortingRounds = orders.again ? this.#sortingRounds + 1 : 0;
     if (orders.again) this.#wanted = true;
     else if (this.#state === "serving" && this.#crew.room().room > 0) queue.watchInbox();
-    const beat = this.#held.size > 0 ? BUSY_BEAT_MS : LONGEST_BEAT_MS;
-    this.#wantIn(Math.min(beat, (orders.settings.lease * 1000) / BEATS_PER_LEASE, orders.timer_ms ?? beat));
+    const [longest, share] =
+      this.#held.size > 0 ? [BUSY_BEAT_MS, SHARE_OF_LEASE.busy] : [LONGEST_BEAT_MS, SHARE_OF_LEASE.idle];
+    this.#wantIn(Math.min(longest, orders.settings.lease * 1000 * share, orders.timer_ms ?? longest));
   }
 
   #giveUp(id: string): void {

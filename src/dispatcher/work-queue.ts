@@ -39,7 +39,7 @@ export interface Orders {
   lost: string[];
   /** There is more to do at once. */
   again: boolean;
-  /** When the next retry or deadline is due. */
+  /** When the next retry, deadline or end of a lease is due. */
   timer_ms?: number;
   /** False if Redis has no settings for the circle, and uses the defaults. */
   configured: boolean;
@@ -80,9 +80,10 @@ export class WorkQueue {
     void this.#links.listener
       .blmove(inbox, inbox, "LEFT", "LEFT", BLOCK_SECONDS)
       .catch(() => sleep(PAUSE_AFTER_ERROR_MS, undefined, { ref: false }))
-      .then(() => {
+      .then((head) => {
         this.#watching = false;
-        this.#onWork();
+        if (head === null) this.watchInbox();
+        else this.#onWork();
       });
   }
 

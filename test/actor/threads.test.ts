@@ -20,6 +20,16 @@ describe("with concurrency 1", () => {
     expect((await circle.stats()).counters.conflicts).toBe(0);
   });
 
+  test("no job builds on the writes of one that failed", async () => {
+    const circle = await newCircle(bench);
+    await actorForTest(circle);
+    const results = await Promise.allSettled(
+      times(200, (n) => circle.output(n % 2 ? INCREMENT : `${INCREMENT}; throw 1`)),
+    );
+    const counts = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
+    expect(counts).toEqual(times(100, (n) => `${n + 1}`));
+  });
+
   test("a long job holds back neither the answers before it nor the queue behind it", async () => {
     const circle = await newCircle(bench);
     await actorForTest(circle);

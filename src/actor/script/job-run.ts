@@ -5,6 +5,7 @@ import type { Admitted } from "../admit.js";
 import { timeoutMessage } from "../crew.js";
 import type { ActorSettings } from "../launch-protocol.js";
 import { KeyValues } from "../store/key-values.js";
+import type { RecentValues } from "../store/recent-values.js";
 import { Transaction } from "../store/transaction.js";
 import type { ThreadSetup } from "../threads/thread-protocol.js";
 import type { MainThread } from "./main-thread.js";
@@ -17,6 +18,7 @@ const WATCH_INTERVAL_MS = 10;
 export interface ThreadContext extends ThreadSetup {
   engine: Engine;
   main: MainThread;
+  recent: RecentValues;
 }
 
 /** One run of one job: all that an executor may use. */
@@ -49,8 +51,9 @@ export class JobRun {
   }
 
   get transaction(): Transaction {
-    const { storeName, main, settings } = this.thread;
-    this.#transaction ??= new Transaction({ name: storeName, context: this.job.context_id }, settings.limits, (read) =>
+    const { storeName, main, settings, recent } = this.thread;
+    const place = { name: storeName, context: this.job.context_id };
+    this.#transaction ??= new Transaction(place, settings.limits, recent, (read) =>
       main.read(read, () => this.checkpoint()),
     );
     return this.#transaction;
@@ -118,10 +121,13 @@ export class JobRun {
     return timeoutMessage(this.#timeout);
   }
 
-  /** Ends the run, and gives what it did to the store. */
-  close(): TransactionRecord | undefined {
+  /** Ends the run, and gives what it did to the store. A failure writes nothing, but may have come of stale reads. */
+  close(succeeded: boolean): TransactionRecord | undefined {
     clearInterval(this.#watch?.timer);
-    return this.#transaction?.record();
+    if (!this.#transaction) return undefined;
+    if (!succeeded) return { ...this.#transaction.record(), writes: [] };
+    this.#transaction.passOn();
+    return this.#transaction.record();
   }
 
   get #timeout(): number {

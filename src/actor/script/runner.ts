@@ -10,6 +10,7 @@ import { admit } from "../admit.js";
 import { encodeLogs, failure } from "../crew.js";
 import { storeFunctions } from "../store/key-values.js";
 import { createOsiris } from "../store/models.js";
+import { RecentValues } from "../store/recent-values.js";
 import type { Transaction } from "../store/transaction.js";
 import { isJavaScript, type ThreadSetup } from "../threads/thread-protocol.js";
 import { JobRun, type ThreadContext } from "./job-run.js";
@@ -36,7 +37,7 @@ export class Runner {
       constants: { osiris: createOsiris(transaction) },
     });
     engine.registerModule("db", storeFunctions(transaction), { raw: true });
-    this.#thread = { workerId, storeName, settings, engine, main };
+    this.#thread = { workerId, storeName, settings, engine, main, recent: new RecentValues() };
     this.#circle = { publicKey: workerId, name: settings.name, policy: settings.require_signatures };
   }
 
@@ -57,7 +58,7 @@ export class Runner {
     let result: RunResult;
     try {
       const produced = await this.#execute(run);
-      result = { output: produced.output, value: produced.value, transaction: run.close() };
+      result = { output: produced.output, value: produced.value, transaction: run.close(true) };
     } catch (error) {
       result = describeFailure(error, run);
     }
@@ -65,6 +66,10 @@ export class Runner {
     result.logs = encodeLogs(run.logs);
     result.valid_until = admission.validUntil;
     return result;
+  }
+
+  endBatch(): void {
+    this.#thread.recent.clear();
   }
 
   #execute(run: JobRun): Produced | Promise<Produced> {
@@ -84,9 +89,7 @@ export class Runner {
 }
 
 const describeFailure = (error: unknown, run: JobRun): RunResult => {
-  const record = run.close();
-  // Nothing is written. But a failure that came of reading stale values is no failure, so the reads are still checked.
-  const transaction = record && { ...record, writes: [] };
+  const transaction = run.close(false);
   if (!(error instanceof RhaiError)) return { ...failure("ErrorRuntime", messageOf(error)), transaction };
   // The job's own script has no file. A fault in a module or handler is placed at the call that led there.
   const where = error.file === undefined ? error : error.chain.findLast(({ file }) => file === undefined);

@@ -21,6 +21,7 @@ const serve = async (port: MessagePort, data: ThreadData): Promise<void> => {
       if (mayBlock) main.flush();
     }
     main.flush();
+    runner.endBatch();
   }
 };
 

@@ -11,6 +11,7 @@ import { RhaiError } from "../../rhai/errors.js";
 import { decodeValue, encodeValue } from "../../rhai/values/encoding.js";
 import { compareStrings } from "../../rhai/values/text.js";
 import type { Value } from "../../rhai/values/value.js";
+import type { RecentValues, StoredValue } from "./recent-values.js";
 
 const MAX_TOUCHED_KEYS = 200_000;
 const MAX_WRITTEN_BYTES = 128 * 1024 * 1024;
@@ -20,7 +21,7 @@ type Reader = (read: StoreRead) => StoreValues | StoreListing;
 
 /** A job's view of the store: it reads each thing once, sees its own writes, and changes nothing until it commits. */
 export class Transaction {
-  readonly #reads = new Map<string, { digest: string; text?: string }>();
+  readonly #reads = new Map<string, StoredValue>();
   readonly #listings = new Map<string, StoreListing>();
   /** `undefined` is a removal. */
   readonly #writes = new Map<string, string | undefined>();
@@ -29,6 +30,7 @@ export class Transaction {
   constructor(
     private readonly place: { name: string; context: string },
     private readonly limits: LimitSettings,
+    private readonly recent: RecentValues,
     private readonly read: Reader,
   ) {}
 
@@ -67,12 +69,25 @@ export class Transaction {
 
   /** Reads many keys in few round trips. */
   prefetch(keys: string[]): void {
-    const unread = keys.filter((key) => !this.#reads.has(key) && !this.#writes.has(key));
+    const unread: string[] = [];
+    for (const key of keys) {
+      if (this.#reads.has(key) || this.#writes.has(key)) continue;
+      const recent = this.recent.get(this.place.context, key);
+      if (recent) this.#reads.set(key, recent);
+      else unread.push(key);
+    }
     for (let done = 0; done < unread.length; ) {
       const { values } = this.read({ ...this.place, keys: unread.slice(done, done + KEYS_PER_READ) }) as StoreValues;
       for (const [digest, text] of values) this.#reads.set(unread[done++] as string, { digest, text });
       this.#checkSize();
     }
+  }
+
+  /** Lets the next jobs of the batch assume that this one commits. */
+  passOn(): void {
+    const { context } = this.place;
+    for (const [key, value] of this.#reads) this.recent.noteRead(context, key, value);
+    for (const [key, text] of this.#writes) this.recent.noteWrite(context, key, text);
   }
 
   record(): TransactionRecord {

@@ -31,11 +31,11 @@ if redis.call('EXISTS', circle.inbox_key, 'hero:stop_queue:' .. circle.id) > 0 t
   Inbox.obey_stops(circle)
 end
 
-local function next_timer()
-  return tonumber(call('ZRANGE', circle.timers_key, '0', '0', 'WITHSCORES')[2])
+local function soonest(times_key)
+  return tonumber(call('ZRANGE', times_key, '0', '0', 'WITHSCORES')[2]) or math.huge
 end
 
-if request.thorough or (next_timer() or math.huge) <= NOW then Upkeep.run(circle) end
+if request.thorough or soonest(circle.timers_key) <= NOW then Upkeep.run(circle) end
 
 local held, lost, held_count = to_map(call('HGETALL', key)), {}, 0
 for id, token in pairs(request.holding) do
@@ -63,12 +63,13 @@ if circle.has_new_work and call('ZCARD', circle.actors_key) > 1 and Lanes.has_jo
   Circle.wake(circle)
 end
 
-local timer = next_timer()
+-- An idle actor wakes when another's lease would end, to take over its jobs.
+local timer = math.min(soonest(circle.timers_key), request.thorough and soonest(circle.actors_key) or math.huge)
 local settings = circle.settings
 local reply = commit({
   lost = lost,
   again = again,
-  timer_ms = timer and math.max(math.ceil((timer - NOW) / 1000), 0),
+  timer_ms = timer < math.huge and math.max(math.ceil((timer - NOW) / 1000), 0) or nil,
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })
