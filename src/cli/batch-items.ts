@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
 import type { Readable } from "node:stream";
 import { errnoOf, InputError, messageOf } from "../base/errors.js";
+import { tryParseJson } from "../base/json.js";
 
 const MAX_LINE_LENGTH = 2 * 1024 * 1024;
 
@@ -84,11 +85,6 @@ class LineReader {
     if (!isUtf8(bytes)) return { flaw: "The line is not UTF-8. The file may use a legacy code page." };
     // Trimming also takes a byte-order mark.
     const json = bytes.toString().trim();
-    try {
-      if (json !== "") JSON.parse(json);
-      return { json };
-    } catch {
-      return { flaw: "The line is not one JSON value." };
-    }
+    return json === "" || tryParseJson(json) !== undefined ? { json } : { flaw: "The line is not one JSON value." };
   }
 }

@@ -23,7 +23,7 @@ export const withCircle = async <Result>(
   }
 };
 
-export const connect = (target: Target): Promise<CircleClient> =>
+const connect = (target: Target): Promise<CircleClient> =>
   isCircleUrl(target.circle) ? connectByUrl(target) : connectByName(target);
 
 const connectByUrl = async ({ circle: url, keyFile }: Target): Promise<CircleClient> => {

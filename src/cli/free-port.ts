@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 const PORTS_TRIED = 100;
 
 /** Why nothing can listen there now, or nothing if the port is free. */
-export const listenFailure = (host: string, port: number): Promise<Error | undefined> =>
+const listenFailure = (host: string, port: number): Promise<Error | undefined> =>
   new Promise((resolve) => {
     const server = createServer().once("error", resolve);
     server.listen(port, host, () => server.close(() => resolve(undefined)));

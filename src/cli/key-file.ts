@@ -1,5 +1,7 @@
 import { writeFileSync } from "node:fs";
+import { isRecord } from "../base/data/data-text.js";
 import { errnoOf, InputError, messageOf } from "../base/errors.js";
+import { tryParseJson } from "../base/json.js";
 import { readText } from "../base/read-text.js";
 import { isSecretKey, type KeyPair, keyPairFromSecret } from "../identity/keys.js";
 
@@ -27,18 +29,11 @@ export const writeKeyFile = (path: string, keys: KeyPair): void => {
 
 /** Takes the JSON that `keygen` writes, or the bare hex. No error quotes the text. */
 const keysIn = (text: string, place: string): KeyPair => {
-  const { version, secret_key: secret = text } = parseObject(text);
+  const parsed = tryParseJson(text);
+  const { version, secret_key: secret = text } = isRecord(parsed) ? parsed : {};
   if (typeof version === "number" && version > FORMAT_VERSION) {
     throw new InputError(`${place}: this key file has format ${version}, from a newer circles-launcher.`);
   }
   if (typeof secret === "string" && isSecretKey(secret)) return keyPairFromSecret(secret);
   throw new InputError(`${place}: expected a key from "launcher keygen", or a secret key of 64 hex digits.`);
-};
-
-const parseObject = (text: string): Record<string, unknown> => {
-  try {
-    return Object(JSON.parse(text));
-  } catch {
-    return {};
-  }
 };

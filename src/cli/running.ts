@@ -41,7 +41,7 @@ export const whereabouts = <Known>(
   optionsWithEnvironment(yargs, WHEREABOUTS_OPTIONS) as never;
 
 /** Connects to the launcher of that state folder, else to the ephemeral one that stands in for it. */
-export const findLauncher = async ({ config = DEFAULT_CONFIG, stateDir }: Whereabouts): Promise<ControlClient> => {
+const findLauncher = async ({ config = DEFAULT_CONFIG, stateDir }: Whereabouts): Promise<ControlClient> => {
   const { ControlClient } = await import("../launcher/control/client.js");
   const { ephemeralDirs, stateDirOf } = await import("../launcher/state/location.js");
   const folder = stateDirOf(config, stateDir);

@@ -1,7 +1,7 @@
 import { fromHex, isSecretKey, toHex } from "../identity/keys.js";
 import { nameKey } from "./circle-name.js";
 import type { Draft } from "./draft.js";
-import { isLoopback } from "./loopback.js";
+import { isLoopback } from "./hosts.js";
 
 // What the schema cannot see: rules between keys, and between circles.
 

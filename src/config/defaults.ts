@@ -16,7 +16,7 @@ export const defaultLimits = (): LimitSettings => ({
   store_value_bytes: 1024 * 1024,
 });
 
-export const defaultQueue = (): QueueSettings => ({
+const defaultQueue = (): QueueSettings => ({
   quantum: 1,
   max_pending: 1_000_000,
   max_pending_per_caller: 250_000,

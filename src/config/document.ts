@@ -1,5 +1,6 @@
 import { type Node, type ParseError, parseTree } from "jsonc-parser";
 import { describeSyntaxError, findTooDeep, isEscapeError, withPlainSpaces } from "../base/data/json-syntax.js";
+import { lineFinder } from "../base/data/line-finder.js";
 import { didYouMean } from "../base/suggest.js";
 import type { Shape } from "./json-schema.js";
 import { ConfigError, keyOf, type Path, type Problem } from "./problems.js";
@@ -14,7 +15,7 @@ export class ConfigDocument {
   readonly #text: string;
   readonly #offsets = new Map<string, number>();
   readonly #pathOffsets = new Set<number>();
-  readonly #lineStarts: number[];
+  readonly #findLine: ReturnType<typeof lineFinder>;
 
   /** Throws if the text is not JSON, since later errors would only echo the first. */
   constructor(
@@ -24,7 +25,7 @@ export class ConfigDocument {
     private readonly hasLines = true,
   ) {
     this.#text = withPlainSpaces(text);
-    this.#lineStarts = [0, ...Array.from(text.matchAll(/\n/g), (match) => match.index + 1)];
+    this.#findLine = lineFinder(text);
     const tooDeep = findTooDeep(this.#text, MAX_DEPTH);
     if (tooDeep !== undefined) throw this.#fatal(tooDeep, `Values are nested deeper than the limit of ${MAX_DEPTH}.`);
 
@@ -93,9 +94,7 @@ export class ConfigDocument {
 
   #problem(offset: number, path: Path, message: string): Problem {
     const problem = { file: this.file, key: keyOf(path), message };
-    if (!this.hasLines) return problem;
-    const line = this.#lineStarts.findLastIndex((start) => start <= offset);
-    return { ...problem, line: line + 1, column: offset - (this.#lineStarts[line] ?? 0) + 1 };
+    return this.hasLines ? { ...problem, ...this.#findLine(offset) } : problem;
   }
 
   #fatal(offset: number, message: string): ConfigError {

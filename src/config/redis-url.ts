@@ -64,6 +64,21 @@ export const redactRedisUrl = (url: string): string =>
 
 export const hasRedisSecret = (url: string): boolean => redactRedisUrl(url) !== url;
 
+/** The passwords in a Redis URL, both as they are meant and as a URL spells them. */
+export const passwordsIn = (url: string | undefined): string[] => {
+  if (!url) return [];
+  const address = parseRedisUrl(url);
+  const passwords = [address.password, address.kind === "sentinel" ? address.sentinelPassword : undefined];
+  return passwords.flatMap((password) => (password ? [password, encodeURIComponent(password)] : []));
+};
+
+/** A URL that can stand in a process's arguments, which every user of the machine can read. */
+export const withoutPasswords = (url: string): string =>
+  url
+    .replace(/\/\/([^:/]*):[^/]*@/, (_login, user: string) => (user ? `//${user}@` : "//"))
+    .replace(/(?<=[?&])\w*password=[^&]*&?/g, "")
+    .replace(/[?&]$/, "");
+
 const parseOptions = (query: string | undefined, form: string): Partial<Record<string, string>> => {
   const known = ["db", "password"];
   if (form.startsWith("rediss")) known.push("ca", "cert", "key");

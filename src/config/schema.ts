@@ -31,7 +31,7 @@ const share = {
   wait_timeout: field.seconds(0, 3600).describe('How long the "wait" policy waits for room, in seconds.'),
 };
 
-export const callerSchema = field
+const callerSchema = field
   .section({ ...share, max_pending: pendingJobs.describe("Pending jobs of this caller.") })
   .partial();
 

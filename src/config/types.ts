@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { callerSchema, circleSchema, limitsSchema, queueSchema } from "./schema.js";
+import type { circleSchema, limitsSchema, queueSchema } from "./schema.js";
 
 /** One circle as it is written in `circles.json`. */
 export type CircleEntry = z.input<typeof circleSchema>;
@@ -10,7 +10,6 @@ export type ConfigFile =
 
 export type LimitSettings = Required<z.output<typeof limitsSchema>>;
 export type QueueSettings = Required<z.output<typeof queueSchema>>;
-export type CallerSettings = z.output<typeof callerSchema>;
 
 /** An entry that has passed the schema, before defaults. */
 export type ParsedCircle = z.output<typeof circleSchema>;

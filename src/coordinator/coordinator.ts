@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { messageOf } from "../base/errors.js";
+import { within } from "../base/waiting.js";
 import { RPC_CODE, RpcError } from "../rpc/errors.js";
 import type { Submission } from "./definition/submission.js";
 import { type Plan, ROOT, type Submitter } from "./plan.js";
@@ -126,7 +127,7 @@ export class Coordinator {
         .ping()
         .then(leave)
         .then(() => this.store.release());
-      await Promise.race([handedOver.catch(() => {}), sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
+      await within(handedOver, CLOSE_PATIENCE_MS).catch(() => {});
     }
     void leave();
   }

@@ -8,7 +8,7 @@ import take from "./lua/take.lua";
 import tend from "./lua/tend.lua";
 
 /** The version of a workflow's keys, plan and step states. Each workflow is stamped with it. */
-export const FORMAT = 1;
+const FORMAT = 1;
 
 const SCRIPTS = {
   workflow_create: create,

@@ -1,9 +1,10 @@
 import { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
+import { isSameSecret } from "../identity/same-secret.js";
 import { answerMessage, encodeAnswer, type Invoke } from "../rpc/answer.js";
 import { methodNotFound } from "../rpc/service.js";
 import { readAssets } from "./assets.js";
-import { isToken, ownPageOnly, strictHeaders } from "./guards.js";
+import { ownPageOnly, strictHeaders } from "./guards.js";
 import { PAGE_METHODS } from "./methods.js";
 
 const MAX_REQUEST_BYTES = 4 * 1024 * 1024;
@@ -19,7 +20,7 @@ export const createApp = async (token: string, control: Invoke): Promise<Hono> =
 
   const app = new Hono().use(strictHeaders(), ownPageOnly);
   // With a 401 the page does no more than say where the link is to be found.
-  app.get("/", (c) => c.html(page, isToken(c.req.query("token"), token) ? 200 : 401));
+  app.get("/", (c) => c.html(page, isSameSecret(c.req.query("token"), token) ? 200 : 401));
   app.get("/assets/:name", (c) => {
     const file = files.get(c.req.param("name"));
     return file ? c.body(file.content, 200, { "Content-Type": file.type }) : c.notFound();
@@ -27,7 +28,7 @@ export const createApp = async (token: string, control: Invoke): Promise<Hono> =
   app.post(
     "/api",
     async (c, next) => {
-      if (isToken(c.req.header("Authorization"), `Bearer ${token}`)) return next();
+      if (isSameSecret(c.req.header("Authorization"), `Bearer ${token}`)) return next();
       return c.text("The token is missing or wrong.", 401, { "WWW-Authenticate": "Bearer" });
     },
     bodyLimit({

@@ -1,7 +1,6 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 import { secureHeaders } from "hono/secure-headers";
-import { isLoopback } from "../config/loopback.js";
+import { isLoopback } from "../config/hosts.js";
 
 const NONE = ["'none'"];
 const SELF = ["'self'"];
@@ -36,8 +35,3 @@ export const ownPageOnly: MiddlewareHandler = async (c, next) => {
   if (origin !== undefined && origin !== `http://${host}`) return c.text("Other pages may not call this one.", 403);
   return next();
 };
-
-export const isToken = (given: string | undefined, expected: string): boolean =>
-  timingSafeEqual(digest(given ?? ""), digest(expected));
-
-const digest = (text: string): Buffer => createHash("sha256").update(text).digest();

@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { InputError, messageOf } from "../base/errors.js";
-import { isLoopback } from "../config/loopback.js";
+import { isLoopback, withoutBrackets } from "../config/hosts.js";
 import type { Invoke } from "../rpc/answer.js";
 import { createApp } from "./app.js";
 
@@ -33,7 +33,7 @@ export const startDashboard = async ({ host, port }: Address, control: Invoke): 
   const app = await createApp(token, control);
   const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
   server.maxConnections = MAX_CONNECTIONS;
-  await once(server.listen(port, host.replace(/^\[|\]$/g, "")), "listening").catch((error) => {
+  await once(server.listen(port, withoutBrackets(host)), "listening").catch((error) => {
     const cause = error.code === "EADDRINUSE" ? "another program is using it" : messageOf(error);
     throw new Error(`The dashboard cannot listen on port ${port} of ${host}: ${cause}.`);
   });

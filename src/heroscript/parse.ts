@@ -2,7 +2,7 @@ import { Cursor, type Position } from "./cursor.js";
 import { KEY, readValue, type Value } from "./values.js";
 
 export const MAX_ACTIONS = 10_000;
-export const MAX_ARGUMENTS = 1000;
+const MAX_ARGUMENTS = 1000;
 
 /** `key:value`, or a bare value. */
 export interface Argument extends Value, Position {

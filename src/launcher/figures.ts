@@ -1,8 +1,8 @@
+import { within } from "../base/waiting.js";
 import type { QueueStats } from "../dispatcher/stats.js";
 import type { Circle } from "./circle/circle.js";
 import type { Usage, UsageMeter } from "./process/usage.js";
 import type { CircleFigures, CircleStatus } from "./status.js";
-import { within } from "./waiting.js";
 
 /** A status matters most when Redis is in trouble, so it does not wait long for it. */
 const REDIS_PATIENCE_MS = 2000;

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { InputError, messageOf } from "../base/errors.js";
+import { abortable, deadlineIn, latch } from "../base/waiting.js";
 import { findCircle } from "../config/circle-name.js";
 import { parseRedisUrl, redactRedisUrl } from "../config/redis-url.js";
 import type { Config } from "../config/types.js";
@@ -19,7 +20,6 @@ import { sourcesOf } from "./sources.js";
 import { openStateFolder, type StateFolder } from "./state/folder.js";
 import { LOG_FILE, stateDirOf } from "./state/location.js";
 import type { Changes, CircleStatus, LauncherStatus } from "./status.js";
-import { abortable, deadlineIn, latch } from "./waiting.js";
 import { watchFiles } from "./watch.js";
 import { describeChanges } from "./wording.js";
 

@@ -1,12 +1,13 @@
 import { hostname } from "node:os";
 import { crc32 } from "node:zlib";
+import { passwordsIn } from "../config/redis-url.js";
 import type { Config } from "../config/types.js";
+import { environmentWithoutSecrets } from "./actor-environment.js";
 import type { Circle } from "./circle/circle.js";
 import { LogBook } from "./logs/log-book.js";
 import { DEFAULT_GRACE, type LauncherOptions } from "./options.js";
 import { Reaper } from "./process/reaper.js";
 import { RedisServers } from "./redis/servers.js";
-import { environmentWithoutSecrets, passwordsIn } from "./secrets.js";
 import type { StateFolder } from "./state/folder.js";
 import { Workflows } from "./workflows/workflows.js";
 

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { sortedJson } from "../base/json.js";
 import type { CircleConfig } from "../config/types.js";
 import { listFolder } from "./state/location.js";
 
@@ -16,7 +17,7 @@ export const sourcesOf = ({ script_path: script, handlers, modules, tls }: Circl
 
 /** Differs whenever a circle must restart to match. The number of actors and the start order need no restart. */
 export const fingerprintOf = (circle: CircleConfig): string => {
-  const hash = createHash("sha256").update(JSON.stringify({ ...circle, actors: 0, after: [] }, inKeyOrder));
+  const hash = createHash("sha256").update(sortedJson({ ...circle, actors: 0, after: [] }));
   for (const path of sourcesOf(circle).sort()) hash.update(`\0${path}\0`).update(contentOf(path));
   return hash.digest("hex");
 };
@@ -49,8 +50,3 @@ const contentOf = (path: string): Buffer | string => {
     return "";
   }
 };
-
-const inKeyOrder = (_key: string, value: unknown): unknown =>
-  value && typeof value === "object" && !Array.isArray(value)
-    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value;

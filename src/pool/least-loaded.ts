@@ -1,10 +1,10 @@
-import { LRUCache } from "lru-cache";
+import { type BoundedMap, boundedMap } from "./bounded-map.js";
 
 const MAX_SESSIONS = 100_000;
 
 /** Chooses the least loaded of some candidates, but keeps a session with the one that it used last. */
 export class LeastLoaded<Candidate extends object> {
-  readonly #sessions?: LRUCache<string, Candidate>;
+  readonly #sessions?: BoundedMap<Candidate>;
 
   /** A session that is idle for `sessionTtlMs` is free to move. 0 turns sessions off. */
   constructor(
@@ -12,8 +12,7 @@ export class LeastLoaded<Candidate extends object> {
     sessionTtlMs: number,
   ) {
     if (sessionTtlMs <= 0) return;
-    // Bounded by size because `max` would allocate all the room at once.
-    this.#sessions = new LRUCache({ ttl: Math.ceil(sessionTtlMs), maxSize: MAX_SESSIONS, sizeCalculation: () => 1 });
+    this.#sessions = boundedMap(MAX_SESSIONS, Math.ceil(sessionTtlMs));
   }
 
   /** Ties go to the earliest. A session whose choice is no longer among `candidates` moves. */

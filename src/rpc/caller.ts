@@ -1,4 +1,5 @@
 import { isRecord } from "../base/data/data-text.js";
+import { tryParseJson } from "../base/json.js";
 import { type ErrorObject, RpcError } from "./errors.js";
 import type { RpcParams } from "./message.js";
 
@@ -31,7 +32,7 @@ export class RpcCaller {
 
   /** Takes one message from the other side. */
   receive(text: string): void {
-    const response = parse(text);
+    const response = tryParseJson(text);
     if (!isRecord(response)) {
       this.close(new Error("The other side does not speak JSON-RPC."));
       return;
@@ -54,11 +55,3 @@ export class RpcCaller {
 }
 
 const toRpcError = ({ code, message, data }: ErrorObject): RpcError => new RpcError(code, message, data);
-
-const parse = (text: string): unknown => {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-};

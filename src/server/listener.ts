@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { InputError, messageOf } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
+import { withoutBrackets } from "../config/hosts.js";
 import type { CircleConfig } from "../config/types.js";
 import type { Port } from "./port.js";
 
@@ -44,7 +45,7 @@ export const listen = async (server: Server, { circle, limits, logger, traffic }
     });
   });
 
-  const host = circle.host.replace(/^\[|\]$/g, "");
+  const host = withoutBrackets(circle.host);
   await once(server.listen({ host, port: circle.port, backlog: BACKLOG }), "listening");
   server.on("error", (error) => logger.error({ err: error }, "the port could not accept a connection"));
   const { port } = server.address() as AddressInfo;

@@ -35,7 +35,7 @@ export const ownerOf = async (launcher: TestLauncher, name = "main") => {
   return client;
 };
 
-export const processes = () =>
+const processes = () =>
   execFileSync("ps", ["-A", "-ww", "-o", "pid=", "-o", "ppid=", "-o", "stat=", "-o", "args="], { encoding: "utf8" })
     .split("\n")
     .map((line) => /^\s*(\d+)\s+(\d+)\s+(\S+)\s+(.*)/.exec(line))

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { withoutPasswords } from "../../src/config/redis-url.js";
 import { LogBook } from "../../src/launcher/logs/log-book.js";
 import { LogFile, readLogFiles } from "../../src/launcher/logs/log-file.js";
 import { splitLines } from "../../src/launcher/logs/split-lines.js";
-import { withoutPasswords } from "../../src/launcher/secrets.js";
 import { tempFolder } from "../support/temp.js";
 
 test("lines come out whole wherever the chunks are cut", async () => {

@@ -1,10 +1,10 @@
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import { Child } from "../../src/launcher/process/child.js";
 import { Reaper } from "../../src/launcher/process/reaper.js";
 import { RESTART_POLICY, type RestartPolicy, Supervisor } from "../../src/launcher/process/supervisor.js";
 import { askPs, UsageMeter } from "../../src/launcher/process/usage.js";
-import { latch } from "../../src/launcher/waiting.js";
 
 /** Supervises a shell script, which is ready once it has printed a line. */
 const supervise = (script: string, policy: Partial<RestartPolicy> = {}, mustWait?: () => boolean) => {

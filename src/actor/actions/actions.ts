@@ -1,5 +1,6 @@
 import { isRecord } from "../../base/data/data-text.js";
 import { messageOf } from "../../base/errors.js";
+import { tryParseJson } from "../../base/json.js";
 import { didYouMean } from "../../base/suggest.js";
 import { HeroScriptError, type Position } from "../../heroscript/cursor.js";
 import { type HeroAction, parseHeroScript } from "../../heroscript/parse.js";
@@ -97,12 +98,7 @@ const readHeroScript = ({ job, settings }: JobRun): HeroAction[] => {
 };
 
 const readAction = (script: string): { name: string; params?: RpcParams } => {
-  let action: unknown;
-  try {
-    action = JSON.parse(script);
-  } catch {
-    // Refused below.
-  }
+  const action = tryParseJson(script);
   if (isRecord(action) && typeof action.name === "string" && typeof (action.params ?? {}) === "object") {
     return { name: action.name, params: (action.params ?? undefined) as RpcParams | undefined };
   }

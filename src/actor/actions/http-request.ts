@@ -1,7 +1,8 @@
 import { messageOf } from "../../base/errors.js";
+import { tryParseJson } from "../../base/json.js";
 
 export const MAX_RESPONSE_BYTES = 8 * 1024 * 1024;
-export const MAX_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 export interface HttpParams {
@@ -65,7 +66,7 @@ export const request = async (
 
 const firstHop = (method: string, { url, body, headers: given }: HttpParams): Hop => {
   const headers = new Headers(given);
-  const isJson = body !== undefined && (typeof body !== "string" || holdsJson(body));
+  const isJson = body !== undefined && (typeof body !== "string" || typeof tryParseJson(body) === "object");
   if (isJson && !headers.has("content-type")) headers.set("content-type", "application/json");
   return { url: parseUrl(url), method, headers, body: typeof body === "string" ? body : JSON.stringify(body) };
 };
@@ -103,12 +104,4 @@ const readBody = async (response: Response): Promise<string> => {
   }
   const charset = /charset="?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
   return new TextDecoder(charset).decode(Buffer.concat(chunks));
-};
-
-const holdsJson = (text: string): boolean => {
-  try {
-    return typeof JSON.parse(text) === "object";
-  } catch {
-    return false;
-  }
 };

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
+import { abortable } from "../../base/waiting.js";
 import { toJs, toRhai } from "../../rhai/index.js";
 import type { JobRun } from "../script/job-run.js";
 import type { KeyValues } from "../store/key-values.js";
@@ -43,7 +44,8 @@ export const loadJavaScriptHandler = async (path: string): Promise<Implementatio
       return run;
     };
     try {
-      return answerOf(toRhai(await untilAborted(run.signal, () => found(params, contextOf(current)))));
+      const result = Promise.resolve().then(() => found(params, contextOf(current)));
+      return answerOf(toRhai(await abortable(result, run.signal)));
     } finally {
       isOver = true;
     }
@@ -69,13 +71,3 @@ const contextOf = (current: () => JobRun): HandlerContext => {
     signal: current().signal,
   };
 };
-
-const untilAborted = (signal: AbortSignal, work: () => unknown): Promise<unknown> =>
-  new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort);
-    Promise.resolve()
-      .then(work)
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener("abort", abort));
-  });

@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
 import type { DataPath, Fail, ReadNumber } from "./data-text.js";
+import { lineFinder } from "./line-finder.js";
 import { readJson } from "./read-json.js";
 import { readYaml } from "./read-yaml.js";
 
@@ -15,11 +16,10 @@ export interface ParsedData {
  * one, settles the format. A syntax error, a repeated key, deep nesting or an alias bomb is an `InputError`.
  */
 export const parseData = (text: string, name: string, readNumber: ReadNumber = (value) => value): ParsedData => {
-  let lineStarts: number[] | undefined;
+  const findLine = lineFinder(text);
   const placeAt = (offset: number): string => {
-    lineStarts ??= [0, ...Array.from(text.matchAll(/\n/g), (match) => match.index + 1)];
-    const line = lineStarts.findLastIndex((start) => start <= offset);
-    return `${name}:${line + 1}:${offset - (lineStarts[line] ?? 0) + 1}`;
+    const { line, column } = findLine(offset);
+    return `${name}:${line}:${column}`;
   };
   const fail: Fail = (offset, message) => {
     throw new InputError(`${placeAt(offset)}: ${message}`);

@@ -1,9 +1,9 @@
 import { fork } from "node:child_process";
 import { InputError } from "../../base/errors.js";
 import { packagePath } from "../../base/package-path.js";
+import { latch } from "../../base/waiting.js";
 import type { LauncherOptions } from "../../launcher/options.js";
 import type { CircleStatus } from "../../launcher/status.js";
-import { latch } from "../../launcher/waiting.js";
 import { EXIT } from "../exit-codes.js";
 import type { LogFormat } from "../view/log-line.js";
 import type { Report } from "./detached.js";

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { normalize } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { tryParseJson } from "../../base/json.js";
 import { plural } from "../../base/plural.js";
 import { printableLine } from "../../base/printable.js";
 import { readText } from "../../base/read-text.js";
@@ -70,10 +71,5 @@ const firstCircleOf = async ({ steps }: Plan, where: Whereabouts): Promise<strin
 const readInput = (argument: string): [name: string, json: string] => {
   const [, name, text = ""] = /^([^=]+)=(.*)$/s.exec(argument) ?? [];
   if (!name) throw new InputError(`--input takes NAME=VALUE, not ${JSON.stringify(argument)}.`);
-  try {
-    JSON.parse(text);
-    return [name, text];
-  } catch {
-    return [name, JSON.stringify(text)];
-  }
+  return [name, tryParseJson(text) === undefined ? JSON.stringify(text) : text];
 };

@@ -25,7 +25,7 @@ export const LOOKS = {
 } as const;
 
 /** Such as "2 completed, 1 failed". */
-export const describeCounts = (counts: StepCounts): string =>
+const describeCounts = (counts: StepCounts): string =>
   STEP_STATUSES.filter((status) => counts[status] > 0)
     .map((status) => `${counts[status]} ${status}`)
     .join(", ");

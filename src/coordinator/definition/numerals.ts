@@ -4,7 +4,7 @@ import { jsonObject } from "../plan.js";
 const INTEGER = /^[-+]?\d+$|^0[xo]/;
 
 /** A number whose spelling matters: scripts tell `2.0` from `2`, and count past 2^53. */
-export class Numeral {
+class Numeral {
   constructor(
     readonly value: number,
     readonly source: string,

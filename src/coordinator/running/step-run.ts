@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../base/errors.js";
+import { within } from "../../base/waiting.js";
 import { JobFailedError, JobNotFoundError, QueueFullError, UnavailableError } from "../../dispatcher/errors.js";
 import { inMebibytes, LIMITS } from "../limits.js";
 import { jsonObject, type Script } from "../plan.js";
@@ -72,7 +73,7 @@ export class StepRun {
     if (!runner || !job_id) return;
     const outcome = runner.stop(job_id).then((stopped) => (stopped ? undefined : runner.run(job_id, signal)));
     try {
-      const result = await Promise.race([outcome, sleep(STOP_PATIENCE_MS, undefined, { ref: false })]);
+      const result = await within(outcome, STOP_PATIENCE_MS);
       if (result) this.#complete(result);
     } catch (error) {
       if (error instanceof JobFailedError && error.kind !== "Cancelled") this.#fail(error);

@@ -1,6 +1,6 @@
+import { latch } from "../../base/waiting.js";
 import type { Child } from "../process/child.js";
 import { Supervisor, type SupervisorOptions } from "../process/supervisor.js";
-import { latch } from "../waiting.js";
 
 /** A circle's actor processes on this machine. */
 export class ActorGroup {

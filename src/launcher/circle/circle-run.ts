@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { messageOf } from "../../base/errors.js";
 import { plural } from "../../base/plural.js";
+import { abortable, latch, unlessAborted, within } from "../../base/waiting.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { CircleServer } from "../../server/start.js";
 import type { InitResult } from "../status.js";
-import { abortable, latch, unlessAborted, within } from "../waiting.js";
 import { listed } from "../wording.js";
 import { ActorGroup } from "./actor-group.js";
 import { openPort, type PortOptions } from "./circle-port.js";

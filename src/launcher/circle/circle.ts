@@ -1,7 +1,6 @@
 import { messageOf } from "../../base/errors.js";
-import { redactRedisUrl } from "../../config/redis-url.js";
+import { passwordsIn, redactRedisUrl } from "../../config/redis-url.js";
 import type { CircleConfig } from "../../config/types.js";
-import { passwordsIn } from "../secrets.js";
 import type { Site } from "../site.js";
 import { fingerprintOf } from "../sources.js";
 import type { Credentials } from "../state/key-store.js";

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { REDIS_URL_VARIABLE } from "../../actor/launch-protocol.js";
+import { latch } from "../../base/waiting.js";
+import { withoutPasswords } from "../../config/redis-url.js";
 import { JobFailedError } from "../../dispatcher/errors.js";
 import { Child } from "../process/child.js";
 import type { Run } from "../process/supervisor.js";
-import { withoutPasswords } from "../secrets.js";
-import { latch } from "../waiting.js";
 import { ActorOutput } from "./actor-output.js";
 import { launcherJob } from "./leftovers.js";
 import type { Plan } from "./plan.js";

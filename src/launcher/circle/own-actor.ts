@@ -5,9 +5,9 @@ import {
   actorSettings,
   type LauncherMessage,
 } from "../../actor/launch-protocol.js";
+import { latch } from "../../base/waiting.js";
 import { Child } from "../process/child.js";
 import type { Run } from "../process/supervisor.js";
-import { latch } from "../waiting.js";
 import { ActorOutput } from "./actor-output.js";
 import type { Plan } from "./plan.js";
 

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { errnoOf, messageOf } from "../../base/errors.js";
+import { withoutBrackets } from "../../config/hosts.js";
 import type { CircleConfig } from "../../config/types.js";
 
 export class PortError extends Error {
@@ -27,7 +28,7 @@ export const describeListenFailure = ({ name, host, port }: CircleConfig, error:
 const tryPort = async (circle: CircleConfig): Promise<string | undefined> => {
   const server = createServer((socket) => socket.destroy());
   try {
-    await once(server.listen(circle.port, circle.host.replace(/^\[|\]$/g, "")), "listening");
+    await once(server.listen(circle.port, withoutBrackets(circle.host)), "listening");
     await once(server.close(), "close");
     return undefined;
   } catch (error) {

@@ -1,5 +1,5 @@
+import { within } from "../../base/waiting.js";
 import type { Run } from "../process/supervisor.js";
-import { within } from "../waiting.js";
 import { startForeignActor } from "./foreign-actor.js";
 import { startOwnActor } from "./own-actor.js";
 import type { Plan } from "./plan.js";

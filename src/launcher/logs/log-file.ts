@@ -1,5 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { dirname } from "node:path";
+import { tryParseJson } from "../../base/json.js";
 import type { LogRecord } from "./record.js";
 
 const MAX_FILE_BYTES = 10 * 1024 * 1024;
@@ -61,10 +62,4 @@ export const readLogFiles = (path: string): LogRecord[] =>
   [`${path}.1`, path]
     .filter((file) => existsSync(file))
     .flatMap((file) => readFileSync(file, "utf8").split("\n"))
-    .flatMap((line) => {
-      try {
-        return [JSON.parse(line) as LogRecord];
-      } catch {
-        return [];
-      }
-    });
+    .flatMap((line) => (tryParseJson(line) as LogRecord | undefined) ?? []);

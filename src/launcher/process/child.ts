@@ -1,7 +1,7 @@
 import { execa, type ResultPromise } from "execa";
 import { errnoOf } from "../../base/errors.js";
+import { latch, unlessAborted, within } from "../../base/waiting.js";
 import { splitLines } from "../logs/split-lines.js";
-import { latch, unlessAborted, within } from "../waiting.js";
 import type { Reaper } from "./reaper.js";
 
 const LAST_OUTPUT_WAIT_MS = 500;

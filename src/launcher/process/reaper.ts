@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { latch } from "../waiting.js";
+import { latch } from "../../base/waiting.js";
 
 /** Each line of input is the current list of process groups. The arguments are folders to remove. */
 const SCRIPT = `

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { messageOf } from "../../base/errors.js";
-import { latch, unlessAborted } from "../waiting.js";
+import { latch, unlessAborted } from "../../base/waiting.js";
 import type { Child } from "./child.js";
 
 export interface RestartPolicy {

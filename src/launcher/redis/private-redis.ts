@@ -2,13 +2,13 @@ import { once } from "node:events";
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
+import { latch, within } from "../../base/waiting.js";
 import { Child } from "../process/child.js";
 import type { Reaper } from "../process/reaper.js";
 import { type Run, Supervisor } from "../process/supervisor.js";
 import { requireRedisProgram } from "../redis-program.js";
 import type { StateFolder } from "../state/folder.js";
 import { connectIfListening } from "../state/sockets.js";
-import { latch, within } from "../waiting.js";
 
 const SOCKET = "redis.sock";
 const PREDECESSOR_WAIT_MS = 10_000;

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
+import { deadlineIn } from "../../base/waiting.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import type { Supervisor } from "../process/supervisor.js";
-import { deadlineIn } from "../waiting.js";
 import { type PrivateRedisOptions, privateRedisUrl, removeSocket, supervisePrivateRedis } from "./private-redis.js";
 
 /** Long enough to write a large append-only file to a slow disk. */

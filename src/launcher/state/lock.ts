@@ -6,7 +6,7 @@ import { errnoOf } from "../../base/errors.js";
 import { listFolder } from "./location.js";
 import { connectIfListening } from "./sockets.js";
 
-export class StateInUseError extends Error {
+class StateInUseError extends Error {
   override readonly name = "StateInUseError";
 
   constructor(folder: string, pid: number) {

@@ -1,6 +1,7 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { fullFormats } from "ajv-formats/dist/formats.js";
-import { describePath, isRecord } from "../../base/data/data-text.js";
+import { describePath } from "../../base/data/data-text.js";
+import { sortedJson } from "../../base/json.js";
 import { didYouMean } from "../../base/suggest.js";
 import { MAX_NESTING, nestsDeeperThan } from "../answer.js";
 import type { RpcParams } from "../message.js";
@@ -35,7 +36,7 @@ export class ApiValidator {
       type: "array",
       errors: false,
       error: { message: "must not hold an item twice" },
-      validate: (on: boolean, items: unknown[]) => !on || new Set(items.map(fingerprint)).size === items.length,
+      validate: (on: boolean, items: unknown[]) => !on || new Set(items.map(sortedJson)).size === items.length,
     });
     for (const [name, schema] of Object.entries(document.components.schemas)) {
       this.#ajv.addSchema(withPlainReferences(schema), name);
@@ -88,11 +89,6 @@ export class ApiValidator {
 /** Ajv knows each named schema by its bare name. */
 const withPlainReferences = (schema: Schema): Schema =>
   JSON.parse(JSON.stringify(schema).replaceAll(`"$ref":"${referenceTo("")}`, '"$ref":"'));
-
-const fingerprint = (value: unknown): string =>
-  JSON.stringify(value, (_, part) =>
-    isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part,
-  );
 
 const describeError = ({ instancePath, keyword, params, message, parentSchema }: ErrorObject, name: string): string => {
   const steps = instancePath.split("/").slice(1);

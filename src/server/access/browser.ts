@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { isLoopback } from "../../config/loopback.js";
+import { isLoopback } from "../../config/hosts.js";
 import type { Port } from "../port.js";
 
 /** Why a request may be from a web page that is not to reach this port, if it may. A refusal is logged. */

@@ -1,6 +1,6 @@
+import { boundedMap } from "../../pool/bounded-map.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 import type { PortLimits } from "../limits.js";
-import { boundedMap } from "./bounded-map.js";
 
 const ADDRESSES_REMEMBERED = 10_000;
 

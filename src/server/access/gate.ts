@@ -1,5 +1,5 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { isSameSecret } from "../../identity/same-secret.js";
 import { signerOfMessage } from "../../identity/sign-in.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 import type { PortLimits } from "../limits.js";
@@ -61,7 +61,7 @@ export class Gate {
 
   admin(context: CallContext, secret: string): Caller {
     this.#failures.requireRoom(context.address);
-    if (timingSafeEqual(digestOf(secret), digestOf(context.port.adminSecret))) return ADMIN;
+    if (isSameSecret(secret, context.port.adminSecret)) return ADMIN;
     throw this.#refuse(context, "That is not the circle's admin secret.");
   }
 
@@ -92,5 +92,3 @@ const spendSigned = async (nonces: Nonce[], signature: string): Promise<boolean>
   }
   return false;
 };
-
-const digestOf = (secret: string): Buffer => createHash("sha256").update(secret).digest();

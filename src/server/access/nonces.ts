@@ -1,6 +1,6 @@
 import { newNonce } from "../../identity/sign-in.js";
+import { type BoundedMap, boundedMap } from "../../pool/bounded-map.js";
 import type { PortLimits } from "../limits.js";
-import { type BoundedMap, boundedMap } from "./bounded-map.js";
 import { type CircleKeys, isListed } from "./caller.js";
 
 export interface Nonce {

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
+import { type BoundedMap, boundedMap } from "../../pool/bounded-map.js";
 import type { PortLimits } from "../limits.js";
-import { type BoundedMap, boundedMap } from "./bounded-map.js";
 import type { Caller } from "./caller.js";
 
 export interface Session {

@@ -26,12 +26,6 @@ export const identify =
     await next();
   };
 
-/** Lets only signed-in callers through, unless the circle has sign-in off. */
-export const signedIn: MiddlewareHandler<PortEnv> = async (c, next) => {
-  if (!c.var.context.caller) throw signInRequired(c);
-  await next();
-};
-
 export const signInRequired = (c: PortRequest): RpcError => {
   const cause = bearerKey(c) ? "the session key is unknown or has expired" : "there is no session key";
   return new RpcError(

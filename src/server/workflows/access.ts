@@ -1,10 +1,10 @@
-import { isLoopback } from "../../config/loopback.js";
+import { isLoopback } from "../../config/hosts.js";
 import type { Submitter } from "../../coordinator/plan.js";
 import type { Viewer } from "../../coordinator/store.js";
 import { type CircleKeys, isListed, requireCaller } from "../access/caller.js";
 import type { CallContext } from "../port.js";
 
-export const ANONYMOUS = "anonymous";
+const ANONYMOUS = "anonymous";
 
 /** The caller as the submitter of a workflow. The owner holds a key from this machine, however it came in. */
 export const submitterOf = (context: CallContext): Submitter => {

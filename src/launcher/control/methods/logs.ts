@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import * as z from "zod";
 import { InputError } from "../../../base/errors.js";
+import { latch, within } from "../../../base/waiting.js";
 import { defineMethod } from "../../../rpc/method.js";
 import type { LogBook } from "../../logs/log-book.js";
 import { concerns, LOG_LEVELS, type LogRecord, labelOf, RING_LINES } from "../../logs/record.js";
-import { latch, within } from "../../waiting.js";
 import { type ControlContext, type ControlMethod, circleNamed } from "../context.js";
 import { CONTROL_ERRORS } from "../errors.js";
 

@@ -1,0 +1,9 @@
+import type { CircleConfig } from "../config/types.js";
+
+/** An actor has no need of any circle's key, nor of the launcher's settings. */
+export const environmentWithoutSecrets = (circles: CircleConfig[]): NodeJS.ProcessEnv => {
+  const secret = new Set(circles.flatMap((circle) => [circle.secret_key_env, circle.admin_secret_env]));
+  return Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !secret.has(name) && !name.startsWith("LAUNCHER_")),
+  );
+};
