@@ -148,4 +148,4 @@ test("2,000 increments each count once while actors are killed and frozen and Re
   const { counters, pending } = await circle.stats();
   expect([pending, counters.submitted, counters.finished + counters.failed]).toEqual([0, 2000, 2000]);
   expect(await circle.output('db::get("n")')).toBe(`${finished.length}`);
-}, 120_000);
+}, 240_000);

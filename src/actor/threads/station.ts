@@ -12,6 +12,8 @@ const BACKSTOP_MS = 2000;
 const THREAD_START_MS = 60_000;
 const MAX_TIMEOUT_SECONDS = 86_400;
 const IDLE_THREAD_MS = 20_000;
+/** A station's first job is often an init script, and the last for a long time. */
+const IDLE_AFTER_FIRST_JOB_MS = 20;
 
 export interface StationHost extends CrewHost {
   printed(job: ClaimedJob, line: string): void;
@@ -31,6 +33,7 @@ export class Station {
   #done = 0;
   #workMicros = 0;
   #batchSize = 1;
+  #batchesRun = 0;
   #postedAt = 0;
   #idleSince = 0;
   #lines: string[] = [];
@@ -144,6 +147,8 @@ export class Station {
     this.#idleSince = performance.now();
     clearTimeout(this.#backstop);
     this.#backstop = undefined;
+    if (this.#batchesRun++ === 0)
+      setTimeout(() => this.#batchesRun === 1 && this.#retire(), IDLE_AFTER_FIRST_JOB_MS).unref();
     this.#idleTimer = this.#idleTimer?.refresh() ?? setTimeout(() => this.#retire(), IDLE_THREAD_MS).unref();
   }
 
