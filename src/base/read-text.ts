@@ -11,7 +11,7 @@ export const readText = (path: string, maxBytes: number = DEFAULT_MAX_BYTES): st
   try {
     bytes = readUpTo(path, maxBytes + 1);
   } catch (error) {
-    throw new InputError(`${path}: ${describeFailure(error)}`, { cause: error });
+    throw new InputError(`${path}: ${describeReadFailure(error)}`, { cause: error });
   }
   if (bytes.length > maxBytes) throw new InputError(`${path}: the file is larger than the limit of ${maxBytes} bytes.`);
   return decodeText(bytes, path);
@@ -35,7 +35,7 @@ const readUpTo = (path: string, limit: number): Buffer => {
   }
 };
 
-const describeFailure = (error: unknown): string => {
+export const describeReadFailure = (error: unknown): string => {
   switch (errnoOf(error)) {
     case "ENOENT":
     case "ENOTDIR":

@@ -1,3 +1,5 @@
+export const MEBIBYTE = 1024 * 1024;
+
 /** Its two largest units: "42s", "3m 05s", "2h 10m", "4d 03h". */
 export const formatDuration = (seconds: number): string => {
   const whole = Math.floor(seconds);

@@ -1,3 +1,5 @@
+import { paint } from "./output.js";
+
 /** Lines with the cells padded into columns. The cells are already printable. */
 export const alignColumns = (rows: string[][]): string[] => {
   const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
@@ -8,4 +10,10 @@ export const alignColumns = (rows: string[][]): string[] => {
       .join("  ")
       .trimEnd(),
   );
+};
+
+/** As `alignColumns`, under a line of bold titles. */
+export const titledColumns = (titles: string[], rows: string[][]): string[] => {
+  const [head = "", ...body] = alignColumns([titles, ...rows]);
+  return [paint("bold", head), ...body];
 };

@@ -3,6 +3,7 @@ import { readText } from "../base/read-text.js";
 import { CircleClient } from "../client/circle-client.js";
 import { isCircleUrl, type TlsOptions } from "../client/link.js";
 import { generateKeyPair } from "../identity/keys.js";
+import { isUp } from "../launcher/status.js";
 import { RPC_CODE, RpcError } from "../rpc/errors.js";
 import { userKeys } from "./key-file.js";
 import { circleAccess } from "./running.js";
@@ -42,7 +43,7 @@ const connectByUrl = async ({ circle: url, keyFile }: Target): Promise<CircleCli
 
 const connectByName = async (target: Target): Promise<CircleClient> => {
   const { name, state, url, public_key, secret_key, tls_cert } = await circleAccess(target, target.circle);
-  if (state === "stopped" || state === "failed" || !url) {
+  if (!isUp(state) || !url) {
     throw new Error(`The circle ${JSON.stringify(name)} is not running: its state is ${state}.`);
   }
   const keys = target.keyFile === undefined ? undefined : userKeys(target.keyFile);

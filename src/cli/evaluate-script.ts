@@ -1,14 +1,14 @@
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
-import { decodeText } from "../base/decode-text.js";
 import { InputError } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { readText } from "../base/read-text.js";
 import { DEFAULT_LIMITS, Engine, RhaiError } from "../rhai/index.js";
 import { isJavaScriptFile, loadJavaScriptModule } from "../rhai/javascript/load.js";
 import { EXIT } from "./exit-codes.js";
-import { paint, print, tell } from "./output.js";
+import { print, tell, tellError } from "./output.js";
 import { renderScriptError } from "./script-error.js";
+import { readPipedScript } from "./script-source.js";
 
 export interface Evaluation {
   file: string | undefined;
@@ -39,7 +39,7 @@ export const evaluateScript = async ({ file, script, modules, timeout, json }: E
     if (!(error instanceof RhaiError)) throw error;
     const { kind, message, line, position, chain } = error;
     if (json) print(JSON.stringify({ error: { kind, message, file: error.file, line, position, chain }, logs }));
-    else tell(`${paint("red", "error:", process.stderr)} ${renderScriptError(error, source, name, readModule)}`);
+    else tellError(renderScriptError(error, source, name, readModule));
     process.exitCode = EXIT.failure;
   }
 };
@@ -49,18 +49,7 @@ const show = (text: string): void => print(process.stdout.isTTY ? printable(text
 
 const readInput = async (): Promise<string> => {
   if (process.stdin.isTTY) throw new InputError("Name a script file, or give its text: launcher eval -e '40 + 2'");
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of process.stdin) {
-    size += chunk.length;
-    if (size > DEFAULT_LIMITS.sourceBytes) {
-      throw new InputError(
-        `standard input: the script is larger than the limit of ${DEFAULT_LIMITS.sourceBytes} bytes.`,
-      );
-    }
-    chunks.push(chunk);
-  }
-  return decodeText(Buffer.concat(chunks), "standard input");
+  return readPipedScript(DEFAULT_LIMITS.sourceBytes);
 };
 
 const makeEngine = async (modules: string[]): Promise<Engine> => {

@@ -1,7 +1,7 @@
 import { printable, printableLine } from "../base/printable.js";
 import type { CircleClient } from "../client/circle-client.js";
 import type { JobPage, JobRecord, JobStatus, JobSummary } from "../dispatcher/types.js";
-import { alignColumns } from "./columns.js";
+import { alignColumns, titledColumns } from "./columns.js";
 import { paint } from "./output.js";
 
 const PAGE_SIZE = 1000;
@@ -37,8 +37,7 @@ export const jobLines = (jobs: JobSummary[]): string[] => {
       shortKey(job.caller_id),
     ].map(printableLine),
   );
-  const [head = "", ...body] = alignColumns([["ID", "STATUS", "CREATED", "CALLER"], ...rows]);
-  return [paint("bold", head), ...body];
+  return titledColumns(["ID", "STATUS", "CREATED", "CALLER"], rows);
 };
 
 export const jobDetails = ({ script, logs, output, error, ...job }: JobRecord): string[] => {
@@ -55,6 +54,6 @@ export const jobDetails = ({ script, logs, output, error, ...job }: JobRecord): 
 const shortKey = (caller: string): string =>
   /^0[23][0-9a-f]{64}$/.test(caller) ? `${caller.slice(0, SHORT_KEY_LENGTH)}…` : caller;
 
-/** Sweden writes dates as ISO 8601 does. */
+/** The Swedish locale is only for its format, which is that of ISO 8601. */
 export const localTime = (time = ""): string =>
   Number.isNaN(Date.parse(time)) ? time : new Date(time).toLocaleString("sv");

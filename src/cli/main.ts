@@ -5,7 +5,7 @@ import { packageVersion } from "../base/version.js";
 import { commands } from "./commands/index.js";
 import { completeCircle } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
-import { ignoreClosedOutput, paint, tell } from "./output.js";
+import { ignoreClosedOutput, tellError } from "./output.js";
 import { BUILT_IN, refuseUnknownCommand } from "./unknown-command.js";
 
 /** The `launcher` command. A handler reports failure by throwing, or by setting `process.exitCode`. */
@@ -29,7 +29,7 @@ export const main = async (args: string[]): Promise<void> => {
       })
       .parseAsync();
   } catch (error) {
-    tell(`${paint("red", "error:", process.stderr)} ${printable(messageOf(error))}`);
+    tellError(printable(messageOf(error)));
     process.exitCode = error instanceof InputError ? EXIT.usage : EXIT.failure;
   }
 };

@@ -1,10 +1,9 @@
+import { CEILING } from "../base/ceilings.js";
 import { InputError } from "../base/errors.js";
-
-const DAY_SECONDS = 24 * 3600;
 
 /** A `coerce` for a flag that takes seconds. Yargs turns a bad number into NaN. */
 export const seconds =
-  (flag: string, max: number = DAY_SECONDS) =>
+  (flag: string, max: number = CEILING.timeoutSeconds) =>
   (value: number): number => {
     if (value > 0 && value <= max) return value;
     throw new InputError(`--${flag} must be a number of seconds above 0, at most ${max}.`);

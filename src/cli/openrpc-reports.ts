@@ -9,7 +9,7 @@ import { typeName } from "../rpc/openrpc/type-names.js";
 import type { ApiMethod, Field } from "../rpc/openrpc/types.js";
 import { alignColumns } from "./columns.js";
 import { EXIT } from "./exit-codes.js";
-import { paint, print, tell } from "./output.js";
+import { paint, print, tellError, tellWarning } from "./output.js";
 
 // What the `openrpc` subcommands print.
 
@@ -70,7 +70,7 @@ export const validate = async (choice: Choice & { failOnWarnings?: boolean }): P
   const catalog = open(choice);
   for (const { file, document, warnings: found } of catalog.apis) {
     const warnings = [...found, ...checkExamples(document).map((warning) => `${file}: ${warning}`)];
-    for (const warning of warnings) tell(`${paint("yellow", "warning:", process.stderr)} ${printableLine(warning)}`);
+    for (const warning of warnings) tellWarning(printableLine(warning));
     print(
       `${printableLine(file)}: valid, ${plural(document.methods.length, "method")}, ${plural(warnings.length, "warning")}`,
     );
@@ -105,7 +105,7 @@ const openOne = (choice: Choice): NamedApi => {
 
 const reportFailures = ({ failures }: Catalog): void => {
   for (const line of failures.flatMap((failure) => failure.message.split("\n"))) {
-    tell(`${paint("red", "error:", process.stderr)} ${printableLine(line)}`);
+    tellError(printableLine(line));
     process.exitCode = EXIT.usage;
   }
 };

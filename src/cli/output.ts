@@ -2,6 +2,9 @@ import { styleText } from "node:util";
 
 type Style = Parameters<typeof styleText>[0];
 
+/** Takes a terminal's cursor back to the start of its line, and erases that. */
+export const CLEAR_LINE = "\r\u001b[K";
+
 /** A line of a command's result. Pass users' text through `printable` first. */
 export const print = (line = ""): void => {
   process.stdout.write(`${line}\n`);
@@ -11,6 +14,10 @@ export const print = (line = ""): void => {
 export const tell = (line = ""): void => {
   process.stderr.write(`${line}\n`);
 };
+
+export const tellError = (text: string): void => tell(`${paint("red", "error:", process.stderr)} ${text}`);
+
+export const tellWarning = (text: string): void => tell(`${paint("yellow", "warning:", process.stderr)} ${text}`);
 
 /** Whether colour, boxes and moving text suit this stream. */
 export const isFancy = (stream: NodeJS.WriteStream): boolean =>
@@ -22,4 +29,13 @@ export const paint = (style: Style, text: string, stream: NodeJS.WriteStream = p
 /** A reader that has gone, as in `launcher logs | head`, is no reason to crash. */
 export const ignoreClosedOutput = (): void => {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+};
+
+/** Returns a function that says whether standard output still has a reader, which it has not after `| head`. */
+export const watchReader = (): (() => boolean) => {
+  let hasReader = true;
+  process.stdout.once("error", () => {
+    hasReader = false;
+  });
+  return () => hasReader;
 };

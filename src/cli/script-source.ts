@@ -1,8 +1,7 @@
+import { CEILING } from "../base/ceilings.js";
 import { decodeText } from "../base/decode-text.js";
 import { InputError } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
-
-const MAX_SCRIPT_BYTES = 64 * 1024 * 1024;
 
 export interface Script {
   source: string;
@@ -20,18 +19,20 @@ export const readScript = async ({
 }): Promise<Script> => {
   if (file && text !== undefined) throw new InputError("Give a file or -e, not both.");
   if (text !== undefined) return { source: [text].flat().join("\n") };
-  if (file) return { source: readText(file, MAX_SCRIPT_BYTES), name: file };
+  if (file) return { source: readText(file, CEILING.scriptBytes), name: file };
   if (process.stdin.isTTY) throw new InputError("Give a script: a file, -e 'SCRIPT', or a pipe.");
-  return { source: decodeText(await readStandardInput(), "standard input") };
+  return { source: await readPipedScript(CEILING.scriptBytes) };
 };
 
-const readStandardInput = async (): Promise<Buffer> => {
+/** The whole of a script that is piped in, decoded as a file would be. */
+export const readPipedScript = async (maxBytes: number): Promise<string> => {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
     bytes += chunk.length;
-    if (bytes > MAX_SCRIPT_BYTES) throw new InputError(`The script is larger than ${MAX_SCRIPT_BYTES} bytes.`);
+    if (bytes > maxBytes)
+      throw new InputError(`standard input: the script is larger than the limit of ${maxBytes} bytes.`);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return decodeText(Buffer.concat(chunks), "standard input");
 };

@@ -1,7 +1,8 @@
 import * as z from "zod";
+import { CEILING } from "../base/ceilings.js";
+import { MEBIBYTE } from "../base/units.js";
 import * as field from "./fields.js";
 
-const MEBIBYTE = 1024 * 1024;
 export const MAX_CIRCLES = 1000;
 
 export const limitsSchema = field
@@ -10,8 +11,8 @@ export const limitsSchema = field
       .count(0, Number.MAX_SAFE_INTEGER)
       .describe("Loop rounds and calls in one job. 0 leaves only the timeout."),
     call_depth: field.count(1, 1000).describe("Depth of function calls."),
-    nesting: field.count(8, 1000).describe("Depth of nested expressions, blocks and values."),
-    source_bytes: field.count(1, 64 * MEBIBYTE).describe("Size of a script."),
+    nesting: field.count(8, CEILING.nesting).describe("Depth of nested expressions, blocks and values."),
+    source_bytes: field.count(1, CEILING.scriptBytes).describe("Size of a script."),
     string_length: field.count(1, 256 * MEBIBYTE).describe("Length of a string."),
     array_length: field.count(1, 100_000_000).describe("Items in an array or blob."),
     map_size: field.count(1, 16_000_000).describe("Keys in a map."),
@@ -41,7 +42,10 @@ export const queueSchema = field
     max_pending: pendingJobs.describe("Pending jobs of all callers together."),
     max_pending_per_caller: pendingJobs.describe("Pending jobs of any one caller."),
     callers: field
-      .mapOf(z.string("a caller id of 1 to 256 characters").min(1).max(256), callerSchema)
+      .mapOf(
+        z.string(`a caller id of 1 to ${CEILING.nameLength} characters`).min(1).max(CEILING.nameLength),
+        callerSchema,
+      )
       .describe("Settings for single callers, by caller id or public key."),
     lease: field.seconds(0.5, 3600).describe("Seconds of silence after which an actor's jobs go to another."),
     retry_delay: field.seconds(0).describe("Seconds before the first retry. It doubles each time."),
@@ -64,7 +68,7 @@ const handlersSchema = field.mapOf(
 );
 
 const signaturesSchema = field.section({
-  threshold: field.count(1, 64).describe("How many of the signers must sign each job."),
+  threshold: field.count(1, CEILING.signatures).describe("How many of the signers must sign each job."),
   signers: field.listOf(field.publicKey()).describe("The public keys whose signatures count."),
 });
 
@@ -84,9 +88,11 @@ export const defaultsSchema = field
       })
       .describe("PEM files with which to serve wss:// and https://."),
     require_signatures: signaturesSchema.describe("Makes the actor refuse jobs with too few signatures."),
-    actors: field.count(0, 256).describe("Actor processes. 0 means that they run elsewhere."),
-    concurrency: field.count(1, 256).describe("Script threads in each actor."),
-    timeout: field.seconds(0.001, 24 * 3600).describe("Seconds for which a job may run, unless it sets its own."),
+    actors: field.count(0, CEILING.actors).describe("Actor processes. 0 means that they run elsewhere."),
+    concurrency: field.count(1, CEILING.concurrency).describe("Script threads in each actor."),
+    timeout: field
+      .seconds(0.001, CEILING.timeoutSeconds)
+      .describe("Seconds for which a job may run, unless it sets its own."),
     limits: limitsSchema.describe("What one script may use."),
     queue: queueSchema.describe("Scheduling, retries and retention."),
     env: field.mapOf(z.string("a name").min(1), z.string("text")).describe("Values that scripts see in `env`."),

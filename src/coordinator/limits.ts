@@ -1,4 +1,4 @@
-const MEBIBYTE = 1024 * 1024;
+import { MEBIBYTE } from "../base/units.js";
 
 /** docs/workflows.md lists these. Sizes of text are counted in characters. */
 export const LIMITS = {

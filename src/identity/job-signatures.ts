@@ -1,8 +1,7 @@
 import canonicalize from "canonicalize";
+import { CEILING } from "../base/ceilings.js";
 import { signText, verifyText } from "./ecdsa.js";
 import { type KeyPair, keyPairFromSecret, normalizePublicKey } from "./keys.js";
-
-export const MAX_SIGNATURES = 64;
 
 export interface JobSignature {
   public_key: string;
@@ -55,8 +54,8 @@ export const jobSignatories = (job: JobDocument): string[] => [
 
 export const verifySignatures = (signedText: string, signatures: unknown): string[] => {
   if (!Array.isArray(signatures) || signatures.length === 0) throw new SignatureError("The job has no signatures.");
-  if (signatures.length > MAX_SIGNATURES) {
-    throw new SignatureError(`A job can have at most ${MAX_SIGNATURES} signatures, not ${signatures.length}.`);
+  if (signatures.length > CEILING.signatures) {
+    throw new SignatureError(`A job can have at most ${CEILING.signatures} signatures, not ${signatures.length}.`);
   }
   return [...new Set(signatures.map((entry, index) => verifyEntry(signedText, entry, index + 1)))];
 };

@@ -1,10 +1,10 @@
+import { CEILING } from "../base/ceilings.js";
 import { type JobDocument, SignatureError } from "./job-signatures.js";
 
 const MINUTE_MS = 60_000;
 const CLOCK_SKEW_MS = 5 * MINUTE_MS;
 const FRESH_FOR_MS = 60 * MINUTE_MS;
-const MAX_VALID_DAYS = 30;
-const MAX_VALID_MS = MAX_VALID_DAYS * 24 * 60 * MINUTE_MS;
+const MAX_VALID_MS = CEILING.signatureDays * 24 * 60 * MINUTE_MS;
 
 /** When a signed job stops being valid: at its `deadline`, else an hour after `created_at`. Throws unless it is valid now. */
 export const validUntil = (job: JobDocument, now: number): number => {
@@ -21,7 +21,9 @@ export const validUntil = (job: JobDocument, now: number): number => {
   const deadline = timeOf(job, "deadline");
   if (now >= deadline) throw new SignatureError(`The job expired at ${job.deadline}.`);
   if (deadline - created > MAX_VALID_MS) {
-    throw new SignatureError(`A signed job's deadline can be at most ${MAX_VALID_DAYS} days after its created_at.`);
+    throw new SignatureError(
+      `A signed job's deadline can be at most ${CEILING.signatureDays} days after its created_at.`,
+    );
   }
   return deadline;
 };

@@ -5,7 +5,7 @@ import { checkPorts } from "./circle/ports.js";
 import type { Site } from "./site.js";
 import { fingerprintOf } from "./sources.js";
 import { withCredentials } from "./state/key-store.js";
-import type { Changes } from "./status.js";
+import { type Changes, isUp } from "./status.js";
 
 export class StoppingError extends Error {
   override readonly name = "StoppingError";
@@ -44,7 +44,7 @@ export class Fleet {
 
   /** Starts those that are stopped or have failed. */
   start(circles: Circle[]): Promise<void> {
-    return this.#restart(circles, (circle) => ["stopped", "failed"].includes(circle.status().state));
+    return this.#restart(circles, (circle) => !isUp(circle.status().state));
   }
 
   restart(circles: Circle[]): Promise<void> {

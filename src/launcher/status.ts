@@ -1,6 +1,9 @@
 export const CIRCLE_STATES = ["starting", "running", "degraded", "restarting", "stopped", "failed"] as const;
 export type CircleState = (typeof CIRCLE_STATES)[number];
 
+/** Whether it runs, or is on its way to running. */
+export const isUp = (state: CircleState): boolean => state !== "stopped" && state !== "failed";
+
 export interface InitResult {
   /** `none` without an init script, `pending` until it has ended. */
   status: "none" | "pending" | "finished" | "error";

@@ -9,14 +9,12 @@ export const openContext = (
   transport: CallContext["transport"],
   request: IncomingMessage,
   output: Writable,
-): CallContext => {
-  return {
-    port,
-    transport,
-    address: request.socket.remoteAddress ?? "unknown",
-    signal: port.traffic.signalFor(output),
-    caller: anonymousCaller(port.circle),
-    calls: 0,
-    failedSignIns: 0,
-  };
-};
+): CallContext => ({
+  port,
+  transport,
+  address: request.socket.remoteAddress ?? "unknown",
+  signal: port.traffic.signalFor(output),
+  caller: anonymousCaller(port.circle),
+  calls: 0,
+  failedSignIns: 0,
+});

@@ -1,4 +1,5 @@
-const MEBIBYTE = 1024 * 1024;
+import { MEBIBYTE } from "../base/units.js";
+
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
 

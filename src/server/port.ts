@@ -16,6 +16,9 @@ export interface CircleStatus {
   restarts?: number;
 }
 
+/** A failed init script leaves a circle degraded, and does not keep it from running jobs. */
+export const canRunJobs = (state: string): boolean => state === "running" || state === "degraded";
+
 export interface CircleServerOptions {
   circle: CircleConfig;
   keys: KeyPair;

@@ -13,7 +13,7 @@ export const batch = defineCommand({
       .option("parallel", { type: "number", default: 64, coerce: count("parallel", 4096), describe: "Jobs in flight" })
       .option("timeout", { type: "number", coerce: seconds("timeout"), describe: "Seconds for which each may run" }),
   handler: async (argv) => {
-    const { runBatch } = await import("../batch-run.js");
+    const { runBatch } = await import("../batch/run.js");
     // Yargs turns a positional "-" into the empty string.
     await runBatch({ ...argv, source: readText(argv.script), items: argv.items || undefined });
   },

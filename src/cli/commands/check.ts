@@ -5,7 +5,7 @@ import { redactCircle } from "../../config/redact.js";
 import { defineCommand } from "../command.js";
 import { optionsWithEnvironment } from "../environment.js";
 import { EXIT } from "../exit-codes.js";
-import { paint, print, tell } from "../output.js";
+import { print, tellError, tellWarning } from "../output.js";
 import { DEFAULT_CONFIG, WHEREABOUTS_OPTIONS } from "../running.js";
 
 export const check = defineCommand({
@@ -24,17 +24,16 @@ export const check = defineCommand({
     const { renderScriptError } = await import("../script-error.js");
     const { circles, warnings } = loadConfig(path);
     const handlers = await (await import("../../launcher/check-handlers.js")).checkAllHandlers(circles);
-    for (const warning of [...warnings, ...handlers.warnings])
-      tell(`${paint("yellow", "warning:", process.stderr)} ${printable(warning)}`);
+    for (const warning of [...warnings, ...handlers.warnings]) tellWarning(printable(warning));
 
     const faults = checkScripts(circles);
     for (const { file, source, error } of faults) {
       const { kind, message, line, position } = error;
       const rendered = renderScriptError({ kind, message, line, position }, source, relative(".", file));
-      tell(`${paint("red", "error:", process.stderr)} ${rendered}`);
+      tellError(rendered);
     }
     const others = handlers.errors.filter((error) => !faults.some(({ file }) => error.startsWith(`${file}:`)));
-    for (const error of others) tell(`${paint("red", "error:", process.stderr)} ${printable(error)}`);
+    for (const error of others) tellError(printable(error));
     if (faults.length + others.length > 0) process.exitCode = EXIT.usage;
     else if (json) print(JSON.stringify(circles.map(redactCircle), null, 2));
     else print(`${printable(path)} is valid: ${plural(circles.length, "circle")}.`);

@@ -4,8 +4,7 @@ import { InputError } from "../../base/errors.js";
 import type { ControlClient } from "../../launcher/control/client.js";
 import { concerns, type LogPage, RING_LINES } from "../../launcher/logs/record.js";
 import { defineCommand } from "../command.js";
-import { print, tell } from "../output.js";
-import { watchReader } from "../reader.js";
+import { print, tell, watchReader } from "../output.js";
 import { NotRunningError, whereabouts, withLauncher } from "../running.js";
 import { type LogFormat, logFormatter } from "../view/log-line.js";
 

@@ -1,3 +1,4 @@
+import { CEILING } from "../../base/ceilings.js";
 import { InputError } from "../../base/errors.js";
 import { printableLine } from "../../base/printable.js";
 import { defineCommand } from "../command.js";
@@ -6,7 +7,7 @@ import { seconds } from "../numbers.js";
 import { print } from "../output.js";
 import { KEY_FILE_OPTION } from "../target.js";
 
-const LONGEST_VALIDITY_SECONDS = 30 * 24 * 3600;
+const LONGEST_VALIDITY_SECONDS = CEILING.signatureDays * 24 * 3600;
 
 export const sign = defineCommand({
   command: "sign <file>",

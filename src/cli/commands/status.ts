@@ -2,8 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { ControlClient } from "../../launcher/control/client.js";
 import type { LauncherStatus } from "../../launcher/status.js";
 import { defineCommand } from "../command.js";
-import { isFancy, print } from "../output.js";
-import { watchReader } from "../reader.js";
+import { isFancy, print, watchReader } from "../output.js";
 import { whereabouts, withLauncher } from "../running.js";
 
 const WATCH_EVERY_MS = 1000;

@@ -5,10 +5,10 @@ import { latch } from "../../base/waiting.js";
 import type { LauncherOptions } from "../../launcher/options.js";
 import type { CircleStatus } from "../../launcher/status.js";
 import { EXIT } from "../exit-codes.js";
+import { onStopSignals } from "../stop-signals.js";
 import type { LogFormat } from "../view/log-line.js";
 import type { Report } from "./detached.js";
 import { LaunchView } from "./launch-view.js";
-import { onStopSignals } from "./stop-signals.js";
 
 /** Starts a launcher in the background, shows its start as if it ran here, and returns once it is ready. */
 export const detach = async (options: LauncherOptions, logFormat: LogFormat, json: boolean): Promise<void> => {

@@ -4,7 +4,7 @@ import type { LogRecord } from "../../launcher/logs/record.js";
 import type { LauncherOptions } from "../../launcher/options.js";
 import type { CircleStatus, LauncherStatus } from "../../launcher/status.js";
 import { EXIT } from "../exit-codes.js";
-import { onStopSignals } from "./stop-signals.js";
+import { onStopSignals } from "../stop-signals.js";
 
 // The program behind `launcher --detach`. It reports to the command that started it until it is ready.
 

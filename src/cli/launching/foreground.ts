@@ -5,9 +5,9 @@ import { Launcher } from "../../launcher/launcher.js";
 import type { LauncherOptions } from "../../launcher/options.js";
 import type { CircleStatus } from "../../launcher/status.js";
 import { EXIT } from "../exit-codes.js";
+import { onStopSignals } from "../stop-signals.js";
 import type { LogFormat } from "../view/log-line.js";
 import { LaunchView } from "./launch-view.js";
-import { onStopSignals } from "./stop-signals.js";
 
 /** Only output that nobody reads can hold the process this long after all has stopped. */
 const EXIT_WAIT_MS = 1000;

@@ -1,3 +1,4 @@
+import { CEILING } from "../../base/ceilings.js";
 import { asFault } from "../../rhai/fault.js";
 import { DEFAULT_LIMITS } from "../../rhai/limits.js";
 import { Meter } from "../../rhai/meter.js";
@@ -6,10 +7,7 @@ import { parseFunction, parseProgram } from "../../rhai/syntax/functions.js";
 import { Parser } from "../../rhai/syntax/parser.js";
 import { parseStatement } from "../../rhai/syntax/statements.js";
 
-/** The most that a circle can allow. */
-const NESTING = 1000;
-
-const lenientMeter = (): Meter => new Meter({ ...DEFAULT_LIMITS, nesting: NESTING });
+const lenientMeter = (): Meter => new Meter({ ...DEFAULT_LIMITS, nesting: CEILING.nesting });
 
 /** What an entry leaves for later ones, and where its value comes from. */
 export interface Outline {

@@ -1,7 +1,7 @@
 import { plural } from "../../base/plural.js";
 import { printable } from "../../base/printable.js";
 import { formatBytes, formatDuration } from "../../base/units.js";
-import type { CircleFigures, CircleState, CircleStatus } from "../../launcher/status.js";
+import { type CircleFigures, type CircleState, type CircleStatus, isUp } from "../../launcher/status.js";
 import { listed } from "../../launcher/wording.js";
 import { paint } from "../output.js";
 
@@ -47,8 +47,6 @@ export const jobsText = ({ pending_jobs: pending, running_jobs: running }: Shown
 
 export const ageText = ({ state, uptime, restarts }: CircleStatus): string =>
   [isUp(state) && `up ${formatDuration(uptime)}`, plural(restarts, "restart")].filter(Boolean).join(" · ");
-
-export const isUp = (state: CircleState): boolean => state !== "stopped" && state !== "failed";
 
 /** The whole text is in `--json`. */
 const excerpt = (text: string): string => {

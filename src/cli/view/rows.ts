@@ -1,8 +1,9 @@
 import Table from "cli-table3";
 import { formatBytes, formatDuration } from "../../base/units.js";
+import { isUp } from "../../launcher/status.js";
 import { listed } from "../../launcher/wording.js";
 import { paint } from "../output.js";
-import { initText, inStateColour, isUp, type ShownCircle, troubleText } from "./circle-text.js";
+import { initText, inStateColour, type ShownCircle, troubleText } from "./circle-text.js";
 
 type Columns = Record<string, (circle: ShownCircle) => string | number | null | undefined>;
 

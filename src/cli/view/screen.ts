@@ -1,9 +1,8 @@
 import wrapAnsi from "wrap-ansi";
-import { isFancy, paint, print } from "../output.js";
+import { CLEAR_LINE, isFancy, paint, print } from "../output.js";
 
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const FRAME_MS = 80;
-const CLEAR_LINE = "\r\u001b[K";
 const MAX_UNREAD_BYTES = 8 * 1024 * 1024;
 
 /** Standard error while the launcher runs: log lines, with a line of progress beneath them on a terminal. */

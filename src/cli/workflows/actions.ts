@@ -1,7 +1,6 @@
 import { printableLine } from "../../base/printable.js";
 import type { WorkflowPage, WorkflowReport } from "../../coordinator/reports.js";
-import { print, tell } from "../output.js";
-import { watchReader } from "../reader.js";
+import { print, tell, watchReader } from "../output.js";
 import { logPages } from "./log-pages.js";
 import { logLine, statusLines, workflowLines } from "./text.js";
 import { type Venue, withDesk } from "./venue.js";

@@ -14,8 +14,8 @@ import { type CoordinatorFlags, DEFAULT_PORT } from "../commands/coordinator.js"
 import { EXIT } from "../exit-codes.js";
 import { userKeys, writeKeyFile } from "../key-file.js";
 import { logFormatOf } from "../launching/options.js";
-import { onStopSignals } from "../launching/stop-signals.js";
 import { print, tell } from "../output.js";
+import { onStopSignals } from "../stop-signals.js";
 import { logFormatter } from "../view/log-line.js";
 
 const NAME = "coordinator";

@@ -7,7 +7,7 @@ import {
   type WorkflowReport,
   type WorkflowSummary,
 } from "../../coordinator/reports.js";
-import { alignColumns } from "../columns.js";
+import { titledColumns } from "../columns.js";
 import { localTime } from "../job-reports.js";
 import { paint } from "../output.js";
 
@@ -53,11 +53,11 @@ export const statusLines = (report: WorkflowReport): string[] => {
     ...[id, step.runner ?? "(workflow)", step.status, elapsed(step.started_at, step.ended_at)].map(printableLine),
     step.error === undefined ? preview(step.output ?? "") : printableLine(step.error),
   ]);
-  return [headline(report, process.stdout), "", ...table(["STEP", "RUNNER", "STATUS", "TIME", "RESULT"], rows)];
+  return [headline(report, process.stdout), "", ...titledColumns(["STEP", "RUNNER", "STATUS", "TIME", "RESULT"], rows)];
 };
 
 export const workflowLines = (workflows: WorkflowSummary[]): string[] =>
-  table(
+  titledColumns(
     ["ID", "NAME", "CIRCLE", "STATUS", "CREATED", "STEPS"],
     workflows.map(({ workflow_id, name, circle, status, created_at, counts }) =>
       [workflow_id, name, circle, status, localTime(created_at), describeCounts(counts)].map(printableLine),
@@ -68,9 +68,4 @@ export const logLine = ({ time, step, event, message }: LogEntry): string => {
   const what = paint(LOOKS[event].colour, event.padEnd("completed".length));
   const text = [step ?? "(workflow)", message].filter(Boolean).join(": ");
   return `${paint("gray", localTime(time))} ${what} ${printableLine(text)}`;
-};
-
-const table = (titles: string[], rows: string[][]): string[] => {
-  const [head = "", ...body] = alignColumns([titles, ...rows]);
-  return [paint("bold", head), ...body];
 };

@@ -3,13 +3,11 @@ import { printable } from "../../base/printable.js";
 import type { WorkflowReport } from "../../coordinator/reports.js";
 import { EXIT } from "../exit-codes.js";
 import { print, tell } from "../output.js";
+import { ECHO_MS } from "../stop-signals.js";
 import { logPages } from "./log-pages.js";
 import { StepsView } from "./steps-view.js";
 import { headline } from "./text.js";
 import type { Desk } from "./venue.js";
-
-/** npm passes the terminal's Ctrl+C on once more. */
-const ECHO_MS = 500;
 
 export interface WatchOptions {
   json?: boolean;

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { CEILING } from "../../base/ceilings.js";
 import { didYouMean } from "../../base/suggest.js";
 import * as field from "../../config/fields.js";
 import { asNumber, asText, isMap } from "./numerals.js";
@@ -41,8 +42,8 @@ const stepSchema = z.object({
   workflow: mapOr(z.string().trim().min(1).max(4096), "a workflow, or the path of its file").optional(),
   depends_on: z.preprocess((ids) => (Array.isArray(ids) ? ids : [ids]), z.array(id)).optional(),
   inputs: map("a map of names to values").optional(),
-  retries: number(field.count(0, 255)).optional(),
-  timeout: number(field.seconds(0.001, 24 * 3600)).optional(),
+  retries: number(field.count(0, CEILING.retries)).optional(),
+  timeout: number(field.seconds(0.001, CEILING.timeoutSeconds)).optional(),
 });
 
 export type WorkflowEntry = z.output<typeof workflowSchema>;

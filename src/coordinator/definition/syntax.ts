@@ -1,3 +1,4 @@
+import { CEILING } from "../../base/ceilings.js";
 import { HeroScriptError } from "../../heroscript/cursor.js";
 import { isHeroScript } from "../../heroscript/detect.js";
 import { parseHeroScript } from "../../heroscript/parse.js";
@@ -5,12 +6,9 @@ import { Engine } from "../../rhai/engine.js";
 import { RhaiError } from "../../rhai/errors.js";
 import { LIMITS } from "../limits.js";
 
-/** The most that a circle can allow. What it does allow is its own to judge. */
-const DEEPEST_NESTING = 1000;
-
-/** Makes the function that says what is wrong with a script's syntax, if anything. */
+/** Makes the function that says what is wrong with a script's syntax, if anything. Limits are for its circle to judge. */
 export const syntaxChecker = (): ((payload: string) => string | undefined) => {
-  const engine = new Engine({ limits: { nesting: DEEPEST_NESTING, sourceBytes: LIMITS.planBytes } });
+  const engine = new Engine({ limits: { nesting: CEILING.nesting, sourceBytes: LIMITS.planBytes } });
   return (payload) => {
     try {
       if (isHeroScript(payload)) parseHeroScript(payload);

@@ -4,7 +4,7 @@ import type { CircleConfig } from "../../config/types.js";
 import type { Site } from "../site.js";
 import { fingerprintOf } from "../sources.js";
 import type { Credentials } from "../state/key-store.js";
-import type { CircleAccess, CircleState, CircleStatus } from "../status.js";
+import { type CircleAccess, type CircleState, type CircleStatus, isUp } from "../status.js";
 import { CircleRun } from "./circle-run.js";
 import type { Plan } from "./plan.js";
 
@@ -70,7 +70,7 @@ export class Circle {
   status(): CircleStatus {
     const { run, plan } = this;
     const { state, error } = this.#condition();
-    const isUp = run && state !== "stopped" && state !== "failed";
+
     return {
       name: this.name,
       public_key: plan.keys.publicKey,
@@ -80,7 +80,7 @@ export class Circle {
       pids: this.pids,
       init: run?.init ?? { status: "none", output: null, error: null },
       error: error ? plan.site.logs.withoutSecrets(error) : null,
-      uptime: isUp ? Math.floor((performance.now() - run.startedAt) / 1000) : 0,
+      uptime: run && isUp(state) ? Math.floor((performance.now() - run.startedAt) / 1000) : 0,
       restarts: this.#restarts,
     };
   }

@@ -1,3 +1,4 @@
+import { CEILING } from "../../base/ceilings.js";
 import { isRecord } from "../../base/data/data-text.js";
 import type { ErrorObject } from "../errors.js";
 import type { SchemaReader } from "./read-schemas.js";
@@ -49,7 +50,12 @@ export const readMethod = (spot: Spot, readers: Readers): ApiMethod | undefined 
     examples: each("examples", (example) => readExample(example, params, readers.references)),
     "x-read-only": spot.at("x-read-only").flag(),
     "x-retries": readSetting(spot.at("x-retries"), Number.isInteger, 100, "a whole number from 0 to 100"),
-    "x-timeout": readSetting(spot.at("x-timeout"), (seconds) => seconds > 0, 86_400, "seconds, up to 86400"),
+    "x-timeout": readSetting(
+      spot.at("x-timeout"),
+      (seconds) => seconds > 0,
+      CEILING.timeoutSeconds,
+      `seconds, up to ${CEILING.timeoutSeconds}`,
+    ),
   };
 };
 

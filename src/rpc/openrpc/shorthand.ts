@@ -15,6 +15,8 @@ export const toShorthand = ({ methods, components }: ApiDocument): string => {
 class ShorthandWriter {
   /** The declared schemas, and the nested objects that we had to name. */
   readonly #named: Map<string, Schema>;
+  /** The names that we gave, by their objects' JSON. */
+  readonly #given = new Map<string, string>();
 
   constructor(private readonly declared: Schemas) {
     this.#named = new Map(Object.entries(declared));
@@ -72,8 +74,6 @@ class ShorthandWriter {
       return `{ ${fields.map((field) => `${field.name}: ${this.#type(field.schema, field.name, true)}`).join(", ")} }`;
     });
   }
-
-  readonly #given = new Map<string, string>();
 
   #name(object: Schema, label: string): string {
     const content = JSON.stringify(object);

@@ -15,7 +15,7 @@ export interface Caller {
 export type CircleKeys = Pick<Port, "circle" | "keys">;
 
 export const ADMIN: Caller = { id: "admin", isOwner: false, seesAll: true };
-const ANONYMOUS: Caller = { id: "anonymous", isOwner: false, seesAll: true };
+export const ANONYMOUS: Caller = { id: "anonymous", isOwner: false, seesAll: true };
 
 export const anonymousCaller = (circle: CircleConfig): Caller | undefined => (circle.auth ? undefined : ANONYMOUS);
 

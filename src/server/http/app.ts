@@ -5,7 +5,7 @@ import { bodyLimit } from "hono/body-limit";
 import { cors } from "hono/cors";
 import { RPC_CODE } from "../../rpc/errors.js";
 import { toRpcError } from "../jobs/errors.js";
-import type { Port } from "../port.js";
+import { canRunJobs, type Port } from "../port.js";
 import { identify, type PortEnv, type PortRequest } from "./access.js";
 import { apiRoutes } from "./api-routes.js";
 import { authRoutes } from "./auth-routes.js";
@@ -38,11 +38,11 @@ export const createApp = (port: Port): Hono<PortEnv> => {
   return app;
 };
 
-/** 200 while the circle can run jobs, which a failed init script does not prevent. */
+/** 200 while the circle can run jobs. */
 const health = (c: PortRequest): Response => {
   const { circle, keys, traffic, status } = c.var.context.port;
   const state = traffic.draining ? "stopping" : status().state;
-  const isUp = state === "running" || state === "degraded";
+  const isUp = canRunJobs(state);
   const body = { status: isUp ? "ok" : "unavailable", state, name: circle.name, public_key: keys.publicKey };
   return c.json(body, isUp ? 200 : 503);
 };

@@ -1,12 +1,13 @@
 import * as z from "zod";
+import { CEILING } from "../../base/ceilings.js";
 import { isRecord } from "../../base/data/data-text.js";
 import { didYouMean } from "../../base/suggest.js";
-import { MAX_SIGNATURES } from "../../identity/job-signatures.js";
+import { JOB_PRIORITIES } from "../../dispatcher/types.js";
 
 const MAX_FIELDS = 100;
-const MAX_ENTRIES = { dependencies: 1000, signatures: MAX_SIGNATURES, env_vars: 10_000 } as const;
+const MAX_ENTRIES = { dependencies: CEILING.dependencies, signatures: CEILING.signatures, env_vars: 10_000 } as const;
 
-const name = z.string().max(256).nullish();
+const name = z.string().max(CEILING.nameLength).nullish();
 
 export const timeoutParam = z.number().min(0).describe("Seconds for which the script may run. Default: the circle's.");
 
@@ -27,7 +28,7 @@ const fields = {
   env_vars: z.record(z.string(), z.string()).nullish(),
   input: inputParam,
   dependencies: z.array(z.string()).nullish().describe("Your jobs that must finish first."),
-  priority: z.enum(["high", "normal", "low"]).nullish(),
+  priority: z.enum(JOB_PRIORITIES).nullish(),
   cost: z.number().nullish(),
   deadline: name.describe("The ISO 8601 time after which the job is not started."),
   session: name,

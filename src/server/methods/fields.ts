@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { CEILING } from "../../base/ceilings.js";
 import { normalizePublicKey } from "../../identity/keys.js";
 
 export const publicKeyParam = z
@@ -11,7 +12,7 @@ export const publicKeyParam = z
     return publicKey ?? z.NEVER;
   });
 
-export const jobIdParams = z.object({ job_id: z.string().min(1).max(256).describe("The job's id.") });
+export const jobIdParams = z.object({ job_id: z.string().min(1).max(CEILING.nameLength).describe("The job's id.") });
 
 export const EXAMPLE = {
   publicKey: "02c6047f9441ed7d6d3045406e95c07cd85c778e4b8cef3ca7abac09b95c709ee5",

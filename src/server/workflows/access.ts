@@ -1,14 +1,12 @@
 import { isLoopback } from "../../config/hosts.js";
 import type { Submitter } from "../../coordinator/plan.js";
 import type { Viewer } from "../../coordinator/store.js";
-import { type CircleKeys, isListed, requireCaller } from "../access/caller.js";
+import { ANONYMOUS, type CircleKeys, isListed, requireCaller } from "../access/caller.js";
 import type { CallContext } from "../port.js";
-
-const ANONYMOUS = "anonymous";
 
 /** The caller as the submitter of a workflow. The owner holds a key from this machine, however it came in. */
 export const submitterOf = (context: CallContext): Submitter => {
-  const { publicKey: id = ANONYMOUS, isOwner } = requireCaller(context);
+  const { publicKey: id = ANONYMOUS.id, isOwner } = requireCaller(context);
   const { host, allowed_origins } = context.port.circle;
   return isOwner ? { id, remote: false, origins: [] } : { id, remote: !isLoopback(host), origins: allowed_origins };
 };
@@ -27,7 +25,7 @@ const reasonAgainst = (target: CircleKeys, { id, remote, origins }: Submitter): 
   const { require_signatures, auth, members, allowed_origins: allowed } = target.circle;
   // Not even for the owner: the circle would be signing scripts and inputs that it had read back from Redis.
   if (require_signatures) return "runs only signed jobs, and a workflow's steps are not signed";
-  if (id === ANONYMOUS && auth) return "requires sign-in, and the submitter has not signed in";
+  if (id === ANONYMOUS.id && auth) return "requires sign-in, and the submitter has not signed in";
   if (isListed(target, id)) return undefined;
   if (members && !members.includes("*")) return `does not have the submitter, ${id}, among its "members"`;
   if (remote && !members) return 'has no "members", so only workflows submitted on loopback may use it';

@@ -5,7 +5,7 @@ import { requireCaller } from "../access/caller.js";
 import { timeoutParam } from "../jobs/document.js";
 import { ownJob } from "../jobs/ownership.js";
 import { EXAMPLE, jobIdParams } from "../methods/fields.js";
-import type { CallContext, PortMethod } from "../port.js";
+import { type CallContext, canRunJobs, type PortMethod } from "../port.js";
 import { stepRefusal } from "./access.js";
 import { createStepJob } from "./step-jobs.js";
 
@@ -41,7 +41,7 @@ const describe = defineMethod({
     return {
       name: port.circle.name,
       public_key: port.keys.publicKey,
-      ready: ["running", "degraded"].includes(port.status().state),
+      ready: canRunJobs(port.status().state),
       load: pending + in_flight,
       foreign: port.circle.actor_command !== undefined,
       refusal: params.submitter && stepRefusal(port, params.submitter),

@@ -6,6 +6,7 @@ import { RpcError } from "../../../rpc/errors.js";
 import { defineMethod } from "../../../rpc/method.js";
 import { StoppingError } from "../../fleet.js";
 import type { Launcher } from "../../launcher.js";
+import { isUp } from "../../status.js";
 import { byName, type ControlContext, type ControlMethod, circleNamed } from "../context.js";
 import { CONTROL_ERRORS, refusal } from "../errors.js";
 
@@ -88,7 +89,7 @@ export const definitionMethods = (): ControlMethod[] => [
     handler: async ({ name }, context: ControlContext) => {
       const { launcher } = context;
       const circle = circleNamed(context, name);
-      if (!["stopped", "failed"].includes(circle.status().state)) {
+      if (isUp(circle.status().state)) {
         throw refusal("up", `Circle ${quoted(circle.name)} is running. Stop it first.`);
       }
       if (findCircle(definedIn(launcher), name)) launcher.unmonitored.push({ name });

@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import * as z from "zod";
+import { CEILING } from "../../../base/ceilings.js";
 import { defineMethod } from "../../../rpc/method.js";
 import { StoppingError } from "../../fleet.js";
 import {
@@ -14,7 +15,6 @@ import {
 import { CONTROL_ERRORS, refusal } from "../errors.js";
 
 const { notFound, down, invalidSignal, shuttingDown } = CONTROL_ERRORS;
-const MAX_ACTORS = 256;
 
 /** Starting and stopping. */
 export const lifecycleMethods = (): ControlMethod[] => [
@@ -48,7 +48,7 @@ export const lifecycleMethods = (): ControlMethod[] => [
   defineMethod({
     name: "circle_scale",
     summary: "Sets the number of a circle's actors, until its config changes or the launcher ends.",
-    params: byName.extend({ actors: z.int().min(0).max(MAX_ACTORS) }),
+    params: byName.extend({ actors: z.int().min(0).max(CEILING.actors) }),
     result: z.null(),
     errors: [notFound],
     handler: ({ name, actors }, context: ControlContext) =>

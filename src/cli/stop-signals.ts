@@ -1,5 +1,5 @@
 /** A terminal sends Ctrl+C to the whole group, and npm passes it on once more. This close together, they are one. */
-const ECHO_MS = 500;
+export const ECHO_MS = 500;
 
 export interface StopHandlers {
   stop: (signal: NodeJS.Signals) => void;

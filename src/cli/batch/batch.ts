@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { printableLine } from "../base/printable.js";
-import type { CircleClient, PlayResult } from "../client/circle-client.js";
-import { processAll } from "../pool/process-all.js";
-import { RPC_CODE, RpcError } from "../rpc/errors.js";
-import type { Item, ItemFile } from "./batch-items.js";
-import { failureJson, isJobFailure, resultJson } from "./job-outcome.js";
+import { printableLine } from "../../base/printable.js";
+import type { CircleClient, PlayResult } from "../../client/circle-client.js";
+import { processAll } from "../../pool/process-all.js";
+import { RPC_CODE, RpcError } from "../../rpc/errors.js";
+import { failureJson, isJobFailure, resultJson } from "../job-outcome.js";
+import type { Item, ItemFile } from "./items.js";
 
 const CAUSES_KEPT = 10;
 const ITEMS_NAMED = 5;

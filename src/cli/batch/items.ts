@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
 import type { Readable } from "node:stream";
-import { errnoOf, InputError, messageOf } from "../base/errors.js";
-import { tryParseJson } from "../base/json.js";
+import { errnoOf, InputError } from "../../base/errors.js";
+import { tryParseJson } from "../../base/json.js";
+import { describeReadFailure } from "../../base/read-text.js";
 
 const MAX_LINE_LENGTH = 2 * 1024 * 1024;
 
@@ -26,7 +27,7 @@ export interface ItemFile {
 export const openItems = async (path: string | undefined): Promise<ItemFile> => {
   if (path === undefined) return itemsOf(process.stdin);
   const file = await open(path).catch((error) => {
-    throw new InputError(`${path}: ${errnoOf(error) === "ENOENT" ? "no such file." : messageOf(error)}`);
+    throw new InputError(`${path}: ${describeReadFailure(error)}`);
   });
   const stats = await file.stat();
   if (stats.isDirectory()) throw new InputError(`${path}: this is a folder, not a file.`);

@@ -1,14 +1,13 @@
 import { once } from "node:events";
+import { withCircle } from "../connect.js";
+import { EXIT } from "../exit-codes.js";
+import { CLEAR_LINE, isFancy, tell } from "../output.js";
+import type { Target } from "../target.js";
 import { Batch } from "./batch.js";
-import { openItems } from "./batch-items.js";
-import { withCircle } from "./connect.js";
-import { EXIT } from "./exit-codes.js";
-import { isFancy, tell } from "./output.js";
-import type { Target } from "./target.js";
+import { openItems } from "./items.js";
 
 const BAR_WIDTH = 30;
 const REDRAW_MS = 100;
-const CLEAR_LINE = "\r\x1b[2K";
 
 export interface BatchArguments extends Target {
   source: string;
