@@ -11,7 +11,8 @@ export const checkServer = async (redis: Redis, logger?: Log): Promise<void> => 
   // An ACL user may be denied INFO, and then we can only trust the server.
   const warning = judgeServer(await redis.info().catch(() => ""));
   if (warning) logger?.warn(warning);
-  const [, format] = await Promise.all([redis.setnx(FORMAT_KEY, FORMAT), redis.get(FORMAT_KEY)]);
+  const format = await redis.get(FORMAT_KEY);
+  if (format === null) await redis.setnx(FORMAT_KEY, FORMAT);
   if (Number(format) <= FORMAT) return;
   throw new InputError(
     `This Redis holds data in format ${format}, and this release knows only up to ${FORMAT}. Upgrade circles-launcher.`,

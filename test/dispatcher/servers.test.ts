@@ -170,3 +170,14 @@ test("a server that may evict keys gets a warning", async () => {
   await serve(url, log);
   expect(log.warnings).toEqual([expect.stringMatching(/allkeys-lru.*noeviction/)]);
 });
+
+test("a server that is out of memory refuses new jobs, and the queued ones still run", async () => {
+  const { url } = await redisWith();
+  const jobs = await Jobs.connect(url);
+  onTestFinished(() => jobs.close());
+  const { id } = await jobs.submit(job("queued"));
+  await jobs.redis.config("SET", "maxmemory", "1");
+  await expect(jobs.submit(job("refused"))).rejects.toThrow(/Redis refused: .*OOM/);
+  await serve(url);
+  expect((await jobs.wait(id)).output).toBe("queued");
+});

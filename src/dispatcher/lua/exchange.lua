@@ -9,6 +9,9 @@ local key = Circle.held_key(circle, actor)
 -- This call will see to its own circle's work, so nobody needs waking until the end.
 circle.preserve, circle.is_exchanging, circle.listening = request.preserve, not request.leaving, true
 
+-- A full Redis refuses a script only if its first write could add data. Actors must go on, or the queue never shrinks.
+redis.call('HDEL', key, '')
+
 if call('ZADD', circle.actors_key, digits(NOW + circle.settings.lease * SECOND), actor) == 1 then
   call('HSET', 'hero:actor_info:' .. circle.id, actor, request.info)
 end
