@@ -1,4 +1,4 @@
-export type { HandlerContext } from "./actor/actions/javascript-handler.js";
+export type { HandlerContext } from "./actor/actions/handler-context.js";
 export type { Actor, JobContext } from "./actor/function-crew.js";
 export { type RunningActor, type ServeActorOptions, serveActor } from "./actor/serve-actor.js";
 export { InputError } from "./base/errors.js";

@@ -12,7 +12,9 @@ export interface HostOptions {
 export class HostObject extends Boxed {
   /** What `type_of` answers. */
   readonly typeName: string;
+  /** @internal */
   readonly members: Readonly<Record<string, unknown>>;
+  /** @internal */
   readonly raw: boolean;
 
   constructor(typeName: string, members: Record<string, unknown>, options: HostOptions = {}) {
@@ -26,7 +28,7 @@ export class HostObject extends Boxed {
     return "host";
   }
 
-  /** Nothing inherited: `constructor` would lead a script to all of JavaScript. */
+  /** @internal Nothing inherited: `constructor` would lead a script to all of JavaScript. */
   member(name: string): unknown {
     return Object.hasOwn(this.members, name) ? this.members[name] : undefined;
   }

@@ -1,0 +1,19 @@
+/** The second argument of a JavaScript handler's functions. */
+export interface HandlerContext {
+  callerId: string;
+  contextId: string;
+  signatories: readonly string[];
+  env: Record<string, string>;
+  /** The job's transaction on the circle's store, as `db::` is in Rhai. `get` gives null for a missing key. */
+  db: {
+    get(key: string): unknown;
+    set(key: string, value: unknown): void;
+    has(key: string): boolean;
+    remove(key: string): boolean;
+    keys(prefix?: string): string[];
+  };
+  /** Adds a line to the job's logs. */
+  print(line: string): void;
+  /** Aborts when the job times out or is stopped. */
+  signal: AbortSignal;
+}
