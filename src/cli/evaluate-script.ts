@@ -1,10 +1,11 @@
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { InputError } from "../base/errors.js";
+import { isJavaScriptFile } from "../base/javascript-file.js";
 import { printable } from "../base/printable.js";
 import { readText } from "../base/read-text.js";
 import { DEFAULT_LIMITS, Engine, RhaiError } from "../rhai/index.js";
-import { isJavaScriptFile, loadJavaScriptModule } from "../rhai/javascript/load.js";
+import { loadJavaScriptModule } from "../rhai/javascript/load.js";
 import { EXIT } from "./exit-codes.js";
 import { print, tell, tellError } from "./output.js";
 import { renderScriptError } from "./script-error.js";

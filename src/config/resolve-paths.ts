@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { messageOf } from "../base/errors.js";
+import { isJavaScriptFile } from "../base/javascript-file.js";
 import { readText } from "../base/read-text.js";
 import { didYouMean } from "../base/suggest.js";
 import type { Draft } from "./draft.js";
@@ -37,7 +38,7 @@ export const resolvePaths = ({ circle, report }: Draft, folder: string): void =>
 const spellings = (path: string): string[] => [path, path.normalize("NFC"), path.normalize("NFD")];
 
 const checkModule = (path: string): void => {
-  if (statSync(path).isDirectory() || /\.[cm]?js$/.test(path)) return;
+  if (statSync(path).isDirectory() || isJavaScriptFile(path)) return;
   throw new Error("Must be a folder of Rhai modules or a JavaScript file. For one Rhai file, name its folder.");
 };
 

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { isJavaScriptFile } from "../base/javascript-file.js";
 import { sortedJson } from "../base/json.js";
 import type { CircleConfig } from "../config/types.js";
 import { listFolder } from "./state/location.js";
@@ -11,7 +12,7 @@ const MAX_MODULE_DEPTH = 8;
 export const sourcesOf = ({ script_path: script, handlers, modules, tls }: CircleConfig): string[] => [
   ...(script ? [script] : []),
   ...Object.values(handlers).flatMap(({ spec, source }) => [spec, source]),
-  ...modules.flatMap((path) => (/\.[cm]?js$/.test(path) ? [path] : rhaiFilesUnder(path, MAX_MODULE_DEPTH))),
+  ...modules.flatMap((path) => (isJavaScriptFile(path) ? [path] : rhaiFilesUnder(path, MAX_MODULE_DEPTH))),
   ...(tls ? [tls.cert, tls.key] : []),
 ];
 

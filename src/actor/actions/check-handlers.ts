@@ -1,11 +1,11 @@
 import { messageOf } from "../../base/errors.js";
+import { isJavaScriptFile } from "../../base/javascript-file.js";
 import { readText } from "../../base/read-text.js";
 import { didYouMean } from "../../base/suggest.js";
 import { scriptLimits } from "../../config/defaults.js";
 import type { CircleConfig } from "../../config/types.js";
 import { Engine, RhaiError } from "../../rhai/index.js";
 import { Bridge } from "../../rhai/javascript/bridge.js";
-import { isJavaScriptFile } from "../../rhai/javascript/load.js";
 import { isFreeName } from "../../rhai/syntax/words.js";
 import { namesOf } from "../../rpc/openrpc/manager.js";
 import { loadApi } from "../../rpc/openrpc/read-document.js";

@@ -1,7 +1,7 @@
+import { isJavaScriptFile } from "../../base/javascript-file.js";
 import { didYouMean } from "../../base/suggest.js";
 import type { Position } from "../../heroscript/cursor.js";
 import { RhaiError } from "../../rhai/errors.js";
-import { isJavaScriptFile } from "../../rhai/javascript/load.js";
 import { loadApi } from "../../rpc/openrpc/read-document.js";
 import { ApiValidator } from "../../rpc/openrpc/validator.js";
 import type { ThreadContext } from "../script/job-run.js";

@@ -1,6 +1,7 @@
 // What the page reads of the control API's results. The launcher's `rpc.discover` describes them in full.
 
-import type { StepReport, WorkflowPage, WorkflowReport } from "../../coordinator/reports.js";
+import type { StepDetails, WorkflowPage, WorkflowReport } from "../../coordinator/reports.js";
+import type { JobPage, JobRecord } from "../../dispatcher/types.js";
 
 export type CircleState = "starting" | "running" | "degraded" | "restarting" | "stopped" | "failed";
 
@@ -51,30 +52,6 @@ export interface Queue {
   actors: { id: string; label?: string; host: string; pid: number; concurrency: number; in_flight: number }[];
 }
 
-export type JobStatus = "created" | "waiting" | "dispatched" | "started" | "finished" | "error";
-
-export interface JobSummary {
-  id: string;
-  status: JobStatus;
-  caller_id: string;
-  context_id: string;
-  priority?: string;
-  attempts: number;
-  created_at?: string;
-  updated_at?: string;
-  error_kind?: string;
-  script_preview?: string;
-}
-
-export interface Job extends JobSummary {
-  script: string;
-  input?: string;
-  output?: string;
-  error?: string;
-  line?: number;
-  logs: string[];
-}
-
 export interface Played {
   job_id: string;
   logs: string[];
@@ -102,14 +79,14 @@ export interface Results {
   circle_restart: null;
   circle_scale: null;
   circle_queue: Queue;
-  circle_jobs: { jobs: JobSummary[]; next_cursor?: string };
-  circle_job: Job;
+  circle_jobs: JobPage;
+  circle_job: JobRecord;
   circle_stop_job: boolean;
   circle_retry_job: null;
   circle_play: Played;
   list_workflows: WorkflowPage;
   get_workflow_status: WorkflowReport;
-  get_workflow_step: StepReport & { payload?: string; logs: string[] };
+  get_workflow_step: StepDetails;
   cancel_workflow: unknown;
   resume_workflow: unknown;
   log_read: { records: LogRecord[]; cursor: number };

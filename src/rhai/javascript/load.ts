@@ -7,8 +7,6 @@ import { isFreeName } from "../syntax/words.js";
 import type { HostFunction } from "../values/host-object.js";
 import { Bridge } from "./bridge.js";
 
-export const isJavaScriptFile = (path: string): boolean => /\.[cm]?js$/i.test(path);
-
 /**
  * Makes a file's exported functions, async ones too, callable as `name(…)` and as `stem::name(…)`, and its exported
  * data readable as `stem::NAME`. Its thread does not keep the process alive; `close` ends it early.

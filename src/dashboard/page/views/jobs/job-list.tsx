@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
+import type { JobSummary } from "../../../../dispatcher/types.js";
 import { formatClock, formatSpan, UNKNOWN } from "../../format.js";
 import { Badge } from "../../parts/badge.js";
 import { Highlighted } from "../../parts/code.js";
@@ -7,7 +8,7 @@ import { Search } from "../../parts/fields.js";
 import { Pager, usePages } from "../../parts/pager.js";
 import { Empty, Loaded } from "../../parts/states.js";
 import { type Column, Table } from "../../parts/table.js";
-import type { JobSummary, Results } from "../../results.js";
+import type { Results } from "../../results.js";
 import { go, hrefOf, type Route } from "../../route.js";
 import { useSession } from "../../session.js";
 import { usePoll } from "../../use-poll.js";

@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
+import type { JobRecord } from "../../../../dispatcher/types.js";
 import { formatClock, formatSpan, shortened } from "../../format.js";
 import { Badge } from "../../parts/badge.js";
 import { Button, CopyButton } from "../../parts/button.js";
 import { describeFailure, Piece, Script, Text } from "../../parts/code.js";
 import { Facts, Panel } from "../../parts/layout.js";
 import { Loaded } from "../../parts/states.js";
-import type { Job } from "../../results.js";
 import type { Route } from "../../route.js";
 import { useSession } from "../../session.js";
 import { usePoll } from "../../use-poll.js";
@@ -57,7 +57,7 @@ export const JobPanel = ({ route, id }: { route: Route; id: string }): VNode => 
 };
 
 /** What went in and what came out. */
-export const Pieces = ({ job }: { job: Partial<Omit<Job, "status">> }): VNode => {
+export const Pieces = ({ job }: { job: Partial<Omit<JobRecord, "status">> }): VNode => {
   const { script, input, output, error, error_kind: kind, line, logs = [] } = job;
   const failure = error === undefined ? undefined : describeFailure(kind, error);
   return (
