@@ -1,7 +1,6 @@
-import { request } from "node:http";
-import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { PAGE_METHODS } from "../../src/dashboard/methods.js";
+import { http, rpc } from "../support/clients.js";
 import { spawnLauncher, startLauncher, type TestLauncher } from "../support/launch.js";
 import { freePort } from "../support/ports.js";
 
@@ -18,27 +17,13 @@ beforeAll(async () => {
 });
 afterAll(() => launcher.stop());
 
-/** `fetch` would not let us choose the Host header. */
 const send = (path: string, headers: Record<string, string> = {}, body?: string) =>
-  new Promise<{ status: number; body: string }>((resolve, reject) => {
-    const options = {
-      host: link.hostname,
-      port: link.port,
-      path,
-      headers,
-      agent: false,
-      method: body ? "POST" : "GET",
-    };
-    request(options, async (response) => resolve({ status: response.statusCode!, body: await text(response) }))
-      .on("error", reject)
-      .end(body);
-  });
+  http(link.origin, path, { body, headers: { Connection: "close", ...headers } });
 
 const token = () => link.searchParams.get("token")!;
-const message = (method: string, params = {}) => ({ jsonrpc: "2.0", id: 1, method, params });
 const post = (body: object, headers = {}) =>
   send("/api", { Authorization: `Bearer ${token()}`, ...headers }, JSON.stringify(body));
-const answerTo = async (method: string, params = {}) => JSON.parse((await post(message(method, params))).body);
+const answerTo = async (method: string, params = {}) => JSON.parse((await post(rpc(method, params))).text);
 const call = async (method: string, params = {}) => (await answerTo(method, params)).result;
 
 describe("access", () => {
@@ -60,7 +45,7 @@ describe("access", () => {
   });
 
   test("a missing or wrong token is refused, and the call is not made", async () => {
-    const stop = JSON.stringify(message("service_stop", { name: "main" }));
+    const stop = JSON.stringify(rpc("service_stop", { name: "main" }));
     expect((await send("/")).status).toBe(401);
     expect((await send("/api", {}, stop)).status).toBe(401);
     for (const wrong of ["", "x", token().slice(0, -1), `${token()}x`]) {
@@ -78,7 +63,7 @@ describe("access", () => {
     [{ Origin: "null" }, 403],
     [{ Host: "localhost:7000", Origin: "http://localhost:7000" }, 200],
   ])("with the token and the headers %j the status is %i", async (headers, status) => {
-    expect((await post(message("launcher_status"), headers)).status).toBe(status);
+    expect((await post(rpc("launcher_status"), headers)).status).toBe(status);
     expect((await send(`/${link.search}`, headers)).status).toBe(status);
   });
 
@@ -88,12 +73,12 @@ describe("access", () => {
     expect(names).toEqual(expect.arrayContaining([...PAGE_METHODS]));
     const others = names.filter((name) => !(PAGE_METHODS as readonly string[]).includes(name));
     expect(others).toEqual(expect.arrayContaining(["circle_access", "service_create", "system_shutdown"]));
-    const answers = JSON.parse((await post(others.map((name) => message(name, { name: "main" })))).body);
+    const answers = JSON.parse((await post(others.map((name) => rpc(name, { name: "main" })))).text);
     expect(answers.map(({ error }) => error.code)).toEqual(others.map(() => -32601));
   });
 
   test("only the page's files are served, with the licences of what is in them", async () => {
-    expect((await send("/assets/licences.txt")).body).toMatch(/preact.*uplot/s);
+    expect((await send("/assets/licences.txt")).text).toMatch(/preact.*uplot/s);
     for (const path of ["/assets/..%2F..%2Fpackage.json", "/assets/../../package.json", "/assets/index.html"]) {
       expect((await send(path)).status).toBe(404);
     }
@@ -102,8 +87,8 @@ describe("access", () => {
   test("a request that is too large or not JSON is refused", async () => {
     const authorized = { Authorization: `Bearer ${token()}` };
     const tooLarge = await send("/api", { ...authorized, "Content-Length": String(4 * 1024 * 1024 + 1) }, "{");
-    expect(tooLarge).toEqual({ status: 413, body: "A request can be at most 4194304 bytes." });
-    expect(JSON.parse((await send("/api", authorized, "{")).body).error.code).toBe(-32700);
+    expect(tooLarge).toMatchObject({ status: 413, text: "A request can be at most 4194304 bytes." });
+    expect(JSON.parse((await send("/api", authorized, "{")).text).error.code).toBe(-32700);
   });
 });
 
@@ -160,11 +145,11 @@ describe("system_start_http_server and system_stop_http_server", () => {
     expect(said).toBe(`HTTP server started at ${address} with the dashboard at ${moved}`);
     expect((await fetch(moved)).status).toBe(200);
     expect((await fetch(`http://${address}/${link.search}`)).status).toBe(401);
-    await expect(fetch(link)).rejects.toThrow();
+    await expect(fetch(link)).rejects.toThrow("fetch failed");
 
     expect(await launcher.call("system_stop_http_server")).toBeNull();
     expect(await currentLink()).toBeNull();
-    await expect(fetch(moved)).rejects.toThrow();
+    await expect(fetch(moved)).rejects.toThrow("fetch failed");
     const notRunning = { code: -32602, message: "Server not running" };
     await expect(launcher.call("system_stop_http_server")).rejects.toMatchObject(notRunning);
   });

@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { expect, onTestFinished } from "vitest";
+import { expect } from "vitest";
 import { packagePath } from "../../src/base/package-path.js";
-import { CircleClient } from "../../src/client/circle-client.js";
+import { connectAs } from "../support/clients.js";
 import type { TestLauncher } from "../support/launch.js";
 
 export const FOREIGN_ACTOR = [process.execPath, packagePath("test/e2e/fixtures/foreign-actor.mjs")];
@@ -30,9 +30,7 @@ export const release = (folder: string) => writeFileSync(join(folder, "released"
 
 export const ownerOf = async (launcher: TestLauncher, name = "main") => {
   const { url, secret_key: secretKey } = await launcher.access(name);
-  const client = await CircleClient.connect(url, { secretKey });
-  onTestFinished(() => client.close());
-  return client;
+  return connectAs(url, { secretKey });
 };
 
 const processes = () =>

@@ -1,17 +1,10 @@
 import { expect, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import { LeastLoaded } from "../../src/pool/least-loaded.js";
 import { PoolFullError, WorkerPool } from "../../src/pool/worker-pool.js";
 
-const gate = () => {
-  let open!: () => void;
-  const opened = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  return { open, opened };
-};
-
 test("spreads requests, keeps sessions together, and reports each worker", async () => {
-  const { open, opened } = gate();
+  const { open, promise: opened } = latch();
   const pool = new WorkerPool({ workers: 2, capacity: 2, handle: (_: string, id) => opened.then(() => id) });
   const answers = [pool.submit("a", "s"), pool.submit("b", "s"), pool.submit("c", "s"), pool.submit("d")];
   await expect(pool.submit("e", "s")).rejects.toThrow(PoolFullError);

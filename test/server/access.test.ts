@@ -4,8 +4,9 @@ import { parseConfig } from "../../src/config/load.js";
 import { generateKeyPair, type KeyPair, keyPairFromSecret } from "../../src/identity/keys.js";
 import { createApp } from "../../src/server/http/app.js";
 import type { Port } from "../../src/server/port.js";
+import { http, rpc } from "../support/clients.js";
 import { startLauncher } from "../support/launch.js";
-import { http, rpc, sessionOf } from "./support.js";
+import { sessionOf } from "./support.js";
 
 const [member, otherMember] = [generateKeyPair(), generateKeyPair()];
 const entry = {

@@ -2,8 +2,9 @@ import { spawnSync } from "node:child_process";
 import { Client, HTTPTransport, RequestManager, WebSocketTransport } from "@open-rpc/client-js";
 import { afterAll, describe, expect, test } from "vitest";
 import { generateKeyPair } from "../../src/identity/keys.js";
+import { connectAs, http, rpc } from "../support/clients.js";
 import { startLauncher } from "../support/launch.js";
-import { connectAs, http, openSocket, rpc, sessionOf, signWithEthers } from "./support.js";
+import { openSocket, sessionOf, signWithEthers } from "./support.js";
 
 const launcher = await startLauncher({
   config: [

@@ -2,17 +2,8 @@ import { SigningKey } from "ethers";
 import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
 import { CircleClient } from "../../src/client/circle-client.js";
 import { generateKeyPair } from "../../src/identity/keys.js";
-import {
-  answerChallenge,
-  challengeFor,
-  connectAs,
-  http,
-  openSocket,
-  rpc,
-  sessionOf,
-  signWithEthers,
-  startPorts,
-} from "./support.js";
+import { connectAs, http, rpc } from "../support/clients.js";
+import { answerChallenge, challengeFor, openSocket, sessionOf, signWithEthers, startPorts } from "./support.js";
 
 const ports = await startPorts();
 afterAll(ports.stop);

@@ -7,8 +7,9 @@ import { connectRedis } from "../../src/dispatcher/connection.js";
 import { signatureFields } from "../../src/identity/job-authority.js";
 import { type JobDocument, signJob } from "../../src/identity/job-signatures.js";
 import { generateKeyPair } from "../../src/identity/keys.js";
+import { connectAs } from "../support/clients.js";
 import { startLauncher } from "../support/launch.js";
-import { connectAs, openSocket } from "./support.js";
+import { openSocket } from "./support.js";
 
 const [ann, bob, courier] = [generateKeyPair(), generateKeyPair(), generateKeyPair()];
 const require_signatures = { threshold: 2, signers: [ann.publicKey, bob.publicKey] };

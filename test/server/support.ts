@@ -1,16 +1,15 @@
 import { once } from "node:events";
-import { request as httpRequest } from "node:http";
 import { Wallet } from "ethers";
 import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { WebSocket } from "ws";
-import { CircleClient } from "../../src/client/circle-client.js";
 import { parseConfig } from "../../src/config/load.js";
 import { Jobs } from "../../src/dispatcher/jobs.js";
 import { generateKeyPair, type KeyPair } from "../../src/identity/keys.js";
 import { RpcCaller } from "../../src/rpc/caller.js";
 import type { CircleServerOptions } from "../../src/server/port.js";
 import { startCircleServer } from "../../src/server/start.js";
+import { http } from "../support/clients.js";
 import { startRedis } from "../support/redis.js";
 
 /** Ports in this process on a real Redis, with no actor, so that jobs stay queued until a test ends them. */
@@ -44,12 +43,6 @@ export const startPorts = async () => {
   return { open, dispatcher, stop };
 };
 
-export const connectAs = async (url: string, keys?: Pick<KeyPair, "secretKey">) => {
-  const client = await CircleClient.connect(url, { secretKey: keys?.secretKey });
-  onTestFinished(() => client.close());
-  return client;
-};
-
 /** A plain `ws` client. */
 export const openSocket = async (url: string, options: WebSocket.ClientOptions = {}) => {
   const socket = new WebSocket(url, options);
@@ -60,28 +53,6 @@ export const openSocket = async (url: string, options: WebSocket.ClientOptions =
   const closed = new Promise<number>((resolve) => socket.once("close", resolve));
   return { socket, closed, call: (method: string, params?: object) => caller.call<never>(method, params as never) };
 };
-
-export interface HttpOptions {
-  method?: string;
-  body?: unknown;
-  key?: string;
-  headers?: Record<string, string>;
-}
-
-/** By node:http, which unlike fetch lets a test set `Host`. */
-export const http = async (url: string, path: string, { method, body, key, headers }: HttpOptions = {}) => {
-  const request = httpRequest(url.replace(/^ws/, "http") + path, {
-    method: method ?? (body === undefined ? "GET" : "POST"),
-    headers: { ...(key && { authorization: `Bearer ${key}` }), ...headers },
-  });
-  request.end(typeof body === "object" ? JSON.stringify(body) : body);
-  const [response] = await once(request, "response");
-  const text = Buffer.concat(await response.toArray()).toString();
-  const isJson = response.headers["content-type"]?.includes("json");
-  return { status: response.statusCode, headers: response.headers, text, json: isJson ? JSON.parse(text) : undefined };
-};
-
-export const rpc = (method: string, params?: object) => ({ jsonrpc: "2.0", id: 1, method, params });
 
 export const signWithEthers = ({ secretKey }: KeyPair, text: string) => new Wallet(`0x${secretKey}`).signMessage(text);
 

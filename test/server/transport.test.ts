@@ -2,9 +2,10 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { afterAll, describe, expect, test } from "vitest";
 import { generateKeyPair } from "../../src/identity/keys.js";
+import { connectAs, http, rpc } from "../support/clients.js";
 import { metaSchemaErrors } from "../support/openrpc.js";
 import { freePort } from "../support/ports.js";
-import { connectAs, http, openSocket, rpc, sessionOf, startPorts } from "./support.js";
+import { openSocket, sessionOf, startPorts } from "./support.js";
 
 const ports = await startPorts();
 afterAll(ports.stop);
@@ -111,7 +112,7 @@ describe("limits", () => {
   test("too many connections", async () => {
     const { url } = await ports.open({}, { limits: { connections: 1 } });
     const first = await openSocket(url);
-    await expect(openSocket(url)).rejects.toThrow();
+    await expect(openSocket(url)).rejects.toThrow(/ECONNRESET|EPIPE|socket hang up/);
     first.socket.close();
     await expect.poll(() => openSocket(url).then(Boolean)).toBe(true);
   });

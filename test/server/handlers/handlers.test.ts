@@ -4,10 +4,11 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../../src/base/package-path.js";
 import { generateKeyPair } from "../../../src/identity/keys.js";
 import { documentWith } from "../../rpc/openrpc/documents.js";
+import { http, rpc } from "../../support/clients.js";
 import { CALENDAR } from "../../support/handlers.js";
 import { startLauncher, type TestLauncher } from "../../support/launch.js";
 import { metaSchemaErrors } from "../../support/openrpc.js";
-import { http, rpc, sessionOf } from "../support.js";
+import { sessionOf } from "../support.js";
 
 const [ada, lin] = [generateKeyPair(), generateKeyPair()];
 const param = (name: string, schema: object) => ({ name, required: true, schema });
