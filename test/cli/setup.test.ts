@@ -29,6 +29,18 @@ describe("init", () => {
   });
 });
 
+test("the Rust launcher's example config runs the example scripts", async () => {
+  const config = [
+    { name: "OurWorld", port: 0, script_path: "scripts/ourworld.rhai" },
+    { name: "Dunia Cybercity", port: 0, script_path: "scripts/dunia_cybercity.rhai" },
+  ];
+  const files = Object.fromEntries(config.map(({ script_path: path }) => [path, readFileSync(packagePath(path))]));
+  expect((await launchForTest({ config, files })).ready.circles).toMatchObject([
+    { state: "running", init: { output: "3 villages, 445 residents" } },
+    { state: "running", init: { status: "finished" } },
+  ]);
+});
+
 describe("check", () => {
   test("passes the example", async () => {
     const { exitCode, stdout } = await runLauncher(["check", packagePath("circles.example.json")]);

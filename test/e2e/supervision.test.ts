@@ -29,6 +29,7 @@ describe("supervision", () => {
         { name: "hopeless", port: 0, actor_command: hopeless, script_path: "init.rhai" },
         { name: "missing", port: 0, actor_command: "no-such-program" },
         { name: "fragile", port: 0, actor_command: fragile },
+        { name: "short-lived", port: 0, actor_command: [...FOREIGN_ACTOR, "--lifetime", "1200"] },
       ],
       files: { ...GATE_FILES, "init.rhai": "1" },
     });
@@ -86,6 +87,14 @@ describe("supervision", () => {
     await launcher.call("service_start", ["fragile"]);
     expect(await launcher.circle("fragile")).toMatchObject({ state: "running", error: null, pending_jobs: 0 });
   });
+
+  // Last, so that its lives pass while the tests above run.
+  test("an actor that works for a while before each death ends as failed too", async () => {
+    await expect
+      .poll(() => launcher.circle("short-lived"), { timeout: 60_000 })
+      .toMatchObject({ state: "failed", restarts: 7, error: expect.stringContaining("exited with code 5") });
+    expect(launcher.output.stderr).toMatch(/short-lived .*The actor is running again/);
+  }, 90_000);
 });
 
 test("an actor that never takes a job is reported within the deadline, and killed", async () => {
