@@ -2,19 +2,19 @@ import yargs from "yargs";
 import { InputError, messageOf } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { packageVersion } from "../base/version.js";
+import { BUILT_IN, findCommand, usageError } from "./command-word.js";
 import { commands } from "./commands/index.js";
 import { completeCircle } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, tellError } from "./output.js";
-import { BUILT_IN, refuseUnknownCommand } from "./unknown-command.js";
 
 /** The `launcher` command. A handler reports failure by throwing, or by setting `process.exitCode`. */
 export const main = async (args: string[]): Promise<void> => {
   ignoreClosedOutput();
   try {
     if (await completeCircle(args)) return;
-    refuseUnknownCommand(args, commands());
-    await yargs(args)
+    const line = findCommand(args, commands());
+    await yargs(line.args)
       .scriptName("launcher")
       .command(commands())
       .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh")
@@ -25,7 +25,7 @@ export const main = async (args: string[]): Promise<void> => {
       .locale("en")
       .wrap(Math.min(process.stdout.columns ?? 100, 120))
       .fail((message, error) => {
-        throw error && error.name !== "YError" ? error : new InputError(`${message}\nSee "launcher --help".`);
+        throw error && error.name !== "YError" ? error : usageError(message, line);
       })
       .parseAsync();
   } catch (error) {

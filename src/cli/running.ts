@@ -1,7 +1,7 @@
 import type { Argv } from "yargs";
 import { InputError } from "../base/errors.js";
 import type { ControlClient } from "../launcher/control/client.js";
-import type { CircleAccess } from "../launcher/status.js";
+import type { CircleAccess, LauncherStatus } from "../launcher/status.js";
 import { RPC_CODE, RpcError } from "../rpc/errors.js";
 import { optionsWithEnvironment } from "./environment.js";
 
@@ -41,15 +41,28 @@ export const whereabouts = <Known>(
   optionsWithEnvironment(yargs, WHEREABOUTS_OPTIONS) as never;
 
 /** Connects to the launcher of that state folder, else to the ephemeral one that stands in for it. */
-const findLauncher = async ({ config = DEFAULT_CONFIG, stateDir }: Whereabouts): Promise<ControlClient> => {
+const findLauncher = async ({ config, stateDir }: Whereabouts): Promise<ControlClient> => {
   const { ControlClient } = await import("../launcher/control/client.js");
-  const { ephemeralDirs, stateDirOf } = await import("../launcher/state/location.js");
-  const folder = stateDirOf(config, stateDir);
-  const lasting = await ControlClient.connect(folder);
+  const { ephemeralDirs, isSameConfig, stateDirOf } = await import("../launcher/state/location.js");
+  const folder = stateDirOf(config ?? DEFAULT_CONFIG, stateDir);
+
+  // Configs in one folder share their state folder, and `down --config staging.json` must not stop another.
+  const otherConfigs: string[] = [];
+  const connect = async (path: string): Promise<ControlClient | undefined> => {
+    const client = await ControlClient.connect(path);
+    if (!client || !config || stateDir) return client;
+    const running = (await client.callUnlessGone<LauncherStatus>("launcher_status"))?.config;
+    if (running && isSameConfig(running, config)) return client;
+    if (running) otherConfigs.push(running);
+    client.close();
+    return undefined;
+  };
+  const lasting = await connect(folder);
   if (lasting) return lasting;
 
-  const candidates = await Promise.all(ephemeralDirs(folder).map((path) => ControlClient.connect(path)));
-  const found = candidates.filter((client) => client !== undefined);
+  const found = (await Promise.all(ephemeralDirs(folder).map(connect))).filter((client) => client !== undefined);
+  if (!found[0] && otherConfigs[0])
+    throw new Error(`No launcher runs ${config}. The one here runs ${otherConfigs[0]}.`);
   if (!found[0]) throw new NotRunningError(folder);
   if (found.length === 1) return found[0];
   for (const client of found) client.close();

@@ -1,7 +1,9 @@
 import type { CommandModule } from "yargs";
-import { requireCircle } from "../config/circle-name.js";
+import { InputError } from "../base/errors.js";
+import { findCircle, noSuchCircle } from "../config/circle-name.js";
 import type { ControlClient } from "../launcher/control/client.js";
 import type { CircleStatus, LauncherStatus } from "../launcher/status.js";
+import { listed } from "../launcher/wording.js";
 import { defineCommand } from "./command.js";
 import { EXIT } from "./exit-codes.js";
 import { print } from "./output.js";
@@ -15,7 +17,13 @@ export const steeringCommand = (name: string, describe: string, act: Action): Co
     command: `${name} <circles..>`,
     describe,
     builder: (yargs) =>
-      whereabouts(yargs).positional("circles", { type: "string", array: true, demandOption: true, default: undefined }),
+      whereabouts(yargs).positional("circles", {
+        type: "string",
+        array: true,
+        demandOption: true,
+        default: undefined,
+        describe: "Their names",
+      }),
     handler: (argv) => steer(argv, argv.circles, act),
   });
 
@@ -24,11 +32,16 @@ export const steer = (where: Whereabouts, names: string[], act: Action): Promise
   withLauncher(where, async (launcher) => {
     const chosen = async (): Promise<LauncherStatus["circles"]> => {
       const { circles } = await launcher.call<LauncherStatus>("launcher_status");
-      return [...new Set(names.map((name) => requireCircle(circles, name)))];
+      return [...new Set(names.map((name) => findCircle(circles, name) ?? refuse(circles, name)))];
     };
     await Promise.all((await chosen()).map((circle) => act(launcher, circle)));
     await printOutcomes(await chosen());
   });
+
+const refuse = (circles: CircleStatus[], name: string): never => {
+  const names = circles.map((circle) => JSON.stringify(circle.name));
+  throw new InputError(`${noSuchCircle(circles, name)}\nThis launcher has ${listed(names, 10) || "none"}.`);
+};
 
 /** A circle that has failed fails the command too. */
 export const printOutcomes = async (circles: LauncherStatus["circles"]): Promise<void> => {

@@ -112,7 +112,7 @@ export class Launcher {
       this.config = config;
     });
     const summary = describeChanges(changes);
-    if (summary) this.site.logs.logger.info(`Reloaded: ${summary}`);
+    if (summary && !this.stopping.aborted) this.site.logs.logger.info(`Reloaded: ${summary}`);
     return changes;
   }
 
@@ -136,6 +136,7 @@ export class Launcher {
       event: this.phase,
       circles: this.fleet.circles.map((circle) => circle.status()),
       pid: process.pid,
+      config: this.config.file ?? null,
       state_dir: this.state.path,
       redis_url: isRedisUsed ? redactRedisUrl(redis.defaultUrl) : null,
       dashboard_url: this.dashboard.current?.url ?? null,

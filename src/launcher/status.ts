@@ -46,6 +46,8 @@ export interface LauncherStatus<Circle = CircleStatus & CircleFigures> {
   event: "starting" | "ready" | "stopping";
   circles: Circle[];
   pid: number;
+  /** The path of its config, unless that was given as a value. */
+  config: string | null;
   state_dir: string;
   /** The launcher's Redis, without its password. */
   redis_url: string | null;

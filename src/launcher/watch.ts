@@ -31,7 +31,7 @@ export const watchFiles = async ({ files, reload, logger, signal }: WatchOptions
     loaded = seen;
     try {
       await reload();
-      if (complaint) logger.info("The config is in order again");
+      if (complaint && !signal.aborted) logger.info("The config is in order again");
       complaint = undefined;
     } catch (error) {
       if (signal.aborted) return;

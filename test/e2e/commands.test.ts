@@ -70,6 +70,23 @@ describe("with a launcher running", () => {
     expect(await launcher.run("restrat", "main")).toMatchObject(suggestion("restart"));
   });
 
+  test("habits from pm2 do no harm, and learn what to type", async () => {
+    const refusal = (text: string) => ({ exitCode: 2, stderr: expect.stringContaining(text) });
+    expect(await launcher.run("scale", "main", "+1")).toMatchObject(refusal("in all, from 0 to 256"));
+    expect(await launcher.run("stop", "all")).toMatchObject(refusal('This launcher has "main", "noisy".'));
+    expect(await launcher.run("stop")).toMatchObject(refusal("missing: launcher stop <circles..>"));
+  });
+
+  test("--config never reaches the launcher or the state of another config in that folder", async () => {
+    expect(await launcher.run("down", "--config", "staging.json")).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringMatching(/No launcher runs staging.json. The one here runs .*circles.json/),
+    });
+    expect((await launcher.run("reset", "--yes", "--config", "staging.json")).stderr).toContain("There is no config");
+    const { stdout } = await launcher.run("--json", "--config", ".", "status");
+    expect(JSON.parse(stdout)).toMatchObject({ event: "ready", pid: launcher.ready.pid });
+  });
+
   test("completion offers commands, and the circles' names", async () => {
     const offers = (...words: string[]) => launcher.run("--get-yargs-completions", "launcher", ...words);
     expect(await offers("re")).toMatchObject({ stdout: expect.stringMatching(/^reload/m), stderr: "" });

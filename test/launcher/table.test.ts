@@ -4,7 +4,7 @@ import { formatDuration } from "../../src/base/units.js";
 import { circleVariables } from "../../src/cli/launching/circle-variables.js";
 import { renderCards } from "../../src/cli/view/cards.js";
 import type { ShownCircle } from "../../src/cli/view/circle-text.js";
-import { renderRows } from "../../src/cli/view/rows.js";
+import { renderBrief, renderRows } from "../../src/cli/view/rows.js";
 
 const key = `02${"ab".repeat(32)}`;
 const circle: ShownCircle = {
@@ -55,6 +55,14 @@ test("under NO_COLOR the cards are plain", () => {
 test("in a pipe each circle is one line", () => {
   const rows = renderRows([{ ...circle, init: { status: "finished", output: "two\nlines", error: null } }], false);
   expect(rows.split("\n")[1]).toBe(`Dunia Cybercity  running  ${circle.url}  ${key}  ${circle.queue}  two\\nlines`);
+});
+
+test("the brief table cuts long names to fit a terminal, and only there", () => {
+  const circles = [circle, { ...circle, name: "n".repeat(100) }];
+  const lines = renderBrief(circles, 100).split("\n");
+  expect(Math.max(...lines.map((line) => line.length))).toBe(100);
+  expect(lines.slice(1)).toEqual([expect.stringMatching(/^Dunia Cybercity +running/), expect.stringMatching(/^n+… /)]);
+  expect(renderBrief(circles, 0)).toContain("n".repeat(100));
 });
 
 test("durations have two units", () => {

@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { printable } from "../../base/printable.js";
+import { didYouMean } from "../../base/suggest.js";
 import type { ControlClient } from "../../launcher/control/client.js";
 import { concerns, type LogPage, RING_LINES } from "../../launcher/logs/record.js";
 import { defineCommand } from "../command.js";
@@ -65,6 +67,8 @@ const printStored = async (stateDir: string, { circle, lines, format }: Request)
   if (all.length === 0) return false;
   tell(`No launcher is running. This is from ${path}.`);
   const records = all.filter((record) => concerns(record, circle));
+  const logged = new Set(all.flatMap((record) => record.circle ?? []));
+  if (circle && records.length === 0) tell(printable(`It has no lines of "${circle}".${didYouMean(circle, logged)}`));
   const shown = records.slice(Math.max(0, records.length - lines));
   const formatLine = logFormatter(format, [...new Set(shown.flatMap((record) => record.circle ?? []))], process.stdout);
   for (const record of shown) print(formatLine(record));

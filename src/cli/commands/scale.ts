@@ -1,3 +1,4 @@
+import { CEILING } from "../../base/ceilings.js";
 import { InputError } from "../../base/errors.js";
 import { defineCommand } from "../command.js";
 import { whereabouts } from "../running.js";
@@ -9,9 +10,13 @@ export const scale = defineCommand({
   builder: (yargs) =>
     whereabouts(yargs)
       .positional("circle", { type: "string", demandOption: true, describe: "The circle's name" })
-      .positional("actors", { type: "number", demandOption: true, describe: "How many, from 0" }),
-  handler: async ({ circle, actors, ...where }) => {
-    if (!Number.isInteger(actors)) throw new InputError("The number of actors must be a whole number.");
+      .positional("actors", { type: "string", demandOption: true, describe: "How many in all, from 0" }),
+  handler: async ({ circle, actors: text, ...where }) => {
+    const actors = Number(text);
+    // To users of pm2, "+2" means two more. Read as 2, it could scale a circle down.
+    if (!/^\d+$/.test(text) || actors > CEILING.actors) {
+      throw new InputError(`Give the number of actors in all, from 0 to ${CEILING.actors}, and not "${text}".`);
+    }
     await steer(where, [circle], (launcher, { name }) => launcher.call("circle_scale", { name, actors }));
   },
 });

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import Table from "cli-table3";
 import { formatBytes, formatDuration } from "../../base/units.js";
 import { isUp } from "../../launcher/status.js";
@@ -6,6 +7,8 @@ import { paint } from "../output.js";
 import { initText, inStateColour, type ShownCircle, troubleText } from "./circle-text.js";
 
 type Columns = Record<string, (circle: ShownCircle) => string | number | null | undefined>;
+
+const NARROWEST_NAME = 8;
 
 const NAME = { NAME: ({ name }) => name, STATE: ({ state }) => inStateColour(state) } satisfies Columns;
 
@@ -35,14 +38,22 @@ export const renderRows = (circles: ShownCircle[], figures: boolean): string =>
     INIT: (circle) => [initText(circle), troubleText(circle)].filter(Boolean).join("; ").replaceAll("\n", "\\n"),
   });
 
-/** A short line for each circle, without keys and URLs. */
-export const renderBrief = (circles: ShownCircle[]): string => render(circles, { ...NAME, ...FIGURES });
+/** A short line for each circle, without keys and URLs. Names are cut to fit a terminal of that `width`. */
+export const renderBrief = (circles: ShownCircle[], width: number = process.stdout.columns): string => {
+  const columns = { ...NAME, ...FIGURES };
+  const whole = render(circles, columns);
+  const head = stripVTControlCharacters(whole.replace(/\n.*/s, ""));
+  if (!width || head.length <= width) return whole;
+  const nameWidth = head.indexOf("  STATE") - (head.length - width);
+  return nameWidth < NARROWEST_NAME ? whole : render(circles, columns, [nameWidth]);
+};
 
-const render = (circles: ShownCircle[], columns: Columns): string => {
+const render = (circles: ShownCircle[], columns: Columns, colWidths: number[] = []): string => {
   const edges = ["top", "bottom", "left", "right", "mid"];
   const corners = edges.flatMap((edge) => ["mid", "left", "right"].map((part) => `${edge}-${part}`));
   const table = new Table({
     head: Object.keys(columns).map((title) => paint("gray", title)),
+    colWidths,
     chars: { ...Object.fromEntries([...edges, ...corners].map((name) => [name, ""])), middle: "  " },
     style: { head: [], border: [], "padding-left": 0, "padding-right": 0 },
   });

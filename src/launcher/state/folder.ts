@@ -1,8 +1,8 @@
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { errnoOf, InputError, messageOf } from "../../base/errors.js";
 import { readJsonFile, writeJsonFile } from "./json-file.js";
-import { CONTROL_SOCKET, ephemeralPrefix, listFolder } from "./location.js";
+import { CONTROL_SOCKET, ephemeralPrefix, listFolder, NotOwnerError } from "./location.js";
 import { lockFolder } from "./lock.js";
 import { shortPathTo } from "./sockets.js";
 
@@ -47,7 +47,14 @@ export const openStateFolder = async (stateDir: string, ephemeral = false): Prom
   }
 };
 
-export const isStateFolder = (path: string): boolean => existsSync(join(path, STAMP));
+export const isStateFolder = (path: string): boolean => {
+  try {
+    return statSync(join(path, STAMP)).isFile();
+  } catch (error) {
+    if (errnoOf(error) === "EACCES") throw new NotOwnerError(path);
+    return false;
+  }
+};
 
 /** Deletes what a launcher keeps in the folder, and the folder itself unless it holds other files too. */
 export const resetStateFolder = async (path: string, confirm: () => Promise<boolean>): Promise<boolean> => {

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
 import { errnoOf } from "../../base/errors.js";
+import { NotOwnerError } from "./location.js";
 
 /** A socket's address holds 104 bytes on macOS and 108 on Linux. This leaves room for the names in a folder. */
 const LONGEST_FOLDER_BYTES = 64;
@@ -32,7 +33,7 @@ export const connectIfListening = async (path: string): Promise<Socket | undefin
   } catch (error) {
     if (["ENOENT", "ENOTDIR", "ENOTSOCK", "ECONNREFUSED", "ECONNRESET"].includes(errnoOf(error) ?? ""))
       return undefined;
-    throw error;
+    throw errnoOf(error) === "EACCES" ? new NotOwnerError(dirname(path)) : error;
   } finally {
     if (folder.temporary) rmSync(folder.temporary, { recursive: true });
   }

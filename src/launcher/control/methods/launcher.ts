@@ -33,6 +33,7 @@ const status: z.ZodType<LauncherStatus> = z.object({
     }),
   ),
   pid: z.int(),
+  config: text.nullable(),
   state_dir: text,
   redis_url: text.nullable(),
   dashboard_url: text.nullable(),
