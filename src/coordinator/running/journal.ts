@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { within } from "../../base/waiting.js";
 import { LIMITS } from "../limits.js";
 import { ROOT } from "../plan.js";
 import { hasEnded, type LogEntry, type StepCounts, type StepState } from "../reports.js";
@@ -7,6 +8,7 @@ import type { Changes, Lease, SaveVerdict, WorkflowStore } from "../store.js";
 const PREVIEW_LENGTH = 200;
 /** What a log entry takes beside its message. */
 const ENTRY_BYTES = 100;
+const LONGEST_HOLD_MS = 10;
 
 export interface JournalOptions {
   store: WorkflowStore;
@@ -24,12 +26,18 @@ export class Journal {
   #printedBytes = 0;
   #latest: Promise<SaveVerdict> = Promise.resolve("saved");
   #isDue = false;
+  #coming?: Promise<unknown>;
 
   constructor(private readonly options: JournalOptions) {}
 
   /** Resolves when all that has been noted so far is in Redis, or has been refused. */
   get saved(): Promise<SaveVerdict> {
     return this.#latest;
+  }
+
+  /** Lets the next save wait a moment for a change that is on its way, so that one save does for both. */
+  expect(change: Promise<unknown>): void {
+    this.#coming = change.catch(() => {});
   }
 
   record(step: string, state: StepState): void {
@@ -59,6 +67,7 @@ export class Journal {
   async #saveAfter(earlier: Promise<SaveVerdict>): Promise<SaveVerdict> {
     const { store, lease, onClosed } = this.options;
     const [before] = await Promise.all([earlier, nextTurn()]);
+    if (this.#coming) await within(this.#coming, LONGEST_HOLD_MS);
     const changes = this.#takeChanges();
     try {
       // After a save that failed, a later one would leave a gap.
@@ -84,6 +93,7 @@ export class Journal {
     this.#states = new Map();
     this.#log = [];
     this.#isDue = false;
+    this.#coming = undefined;
     return changes;
   }
 }

@@ -98,8 +98,12 @@ export class StepRun {
     // Circles may share a Redis, and so their job ids.
     const id = [lease.id, this.node.index, lease.resumes, runner.publicKey.slice(-8)].join(":");
     const { payload, retries, timeout } = this.#script;
-    await runner.create({ id, payload, retries, timeout, input: jsonObject(this.#inputs), submitter: lease.submitter });
-    progress.assign(this.node, { job_id: id, ran_on: runner.publicKey });
+    const job = { id, payload, retries, timeout, input: jsonObject(this.#inputs), submitter: lease.submitter };
+    const assigned = runner
+      .create(job)
+      .then(() => progress.assign(this.node, { job_id: id, ran_on: runner.publicKey }));
+    journal.expect(assigned);
+    await assigned;
     const verdict = await journal.saved;
     if (verdict === "over") await runner.stop(id);
     return verdict === "saved";
