@@ -40,9 +40,11 @@ export const jobLines = (jobs: JobSummary[]): string[] => {
   return titledColumns(["ID", "STATUS", "CREATED", "CALLER"], rows);
 };
 
-export const jobDetails = ({ script, logs, output, error, ...job }: JobRecord): string[] => {
-  const { value: _, value_json: __, signed_job: ___, ...fields } = job;
-  const facts = Object.entries(fields).map(([name, value]) =>
+type ShownJob = JobRecord & { input_json?: string };
+
+export const jobDetails = ({ script, logs, output, error, ...job }: ShownJob): string[] => {
+  const { value: _, value_json: __, signed_job: ___, input_json, ...fields } = job;
+  const facts = Object.entries(input_json ? { ...fields, input: input_json } : fields).map(([name, value]) =>
     [name, typeof value === "string" ? value : JSON.stringify(value)].map(printableLine),
   );
   const blocks = Object.entries({ script, logs: logs.join("\n"), output, error }).flatMap(([name, text]) =>

@@ -17,7 +17,7 @@ export interface CircleClientOptions {
 export interface PlayOptions {
   /** Seconds for which the script may run. */
   timeout?: number;
-  /** What the script sees as the constant `input`. */
+  /** What the script sees as the constant `input`. A bigint is an integer. */
   input?: unknown;
 }
 

@@ -1,3 +1,4 @@
+import { parseExact } from "../base/exact-json.js";
 import { listOf } from "../dispatcher/script-runner.js";
 import { type Plan, type PlanStep, ROOT, type Submitter } from "./plan.js";
 import type { Detail, StepReport, StepState, WorkflowPage, WorkflowStatus, WorkflowSummary } from "./reports.js";
@@ -63,7 +64,7 @@ export const toStepReport = (step: PlanStep, stored: StepState | undefined, deta
   const { output, value_json, ...state }: StepState = stored ?? { status: "pending" };
   return {
     ...state,
-    ...(detail === "outputs" && value_json !== undefined && { output, value: JSON.parse(value_json), value_json }),
+    ...(detail === "outputs" && value_json !== undefined && { output, value: parseExact(value_json), value_json }),
     runner: step.script?.runner,
     depends_on: step.depends_on,
     parent: step.parent || undefined,

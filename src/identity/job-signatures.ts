@@ -1,5 +1,6 @@
 import canonicalize from "canonicalize";
 import { CEILING } from "../base/ceilings.js";
+import { holdsBigint } from "../base/exact-json.js";
 import { signText, verifyText } from "./ecdsa.js";
 import { type KeyPair, keyPairFromSecret, normalizePublicKey } from "./keys.js";
 
@@ -30,9 +31,13 @@ export class SignatureError extends Error {
 }
 
 /** The text that is signed: RFC 8785 canonical JSON. */
-export const canonicalJob = ({ signatures: _, updated_at: __, ...signed }: JobDocument): string =>
+export const canonicalJob = ({ signatures: _, updated_at: __, ...signed }: JobDocument): string => {
+  if (holdsBigint(signed)) {
+    throw new SignatureError("A signature cannot cover an integer beyond 2^53 exactly. Put it in a string.");
+  }
   // The package is CommonJS, though its types declare a default export.
-  (canonicalize as unknown as (value: object) => string)(signed);
+  return (canonicalize as unknown as (value: object) => string)(signed);
+};
 
 /** A copy of the job with this key's signature added, in place of any earlier one by the same key. */
 export const signJob = <Job extends JobDocument>(job: Job, secretKey: string): Signed<Job> =>

@@ -1,4 +1,5 @@
 import { isRecord } from "../base/data/data-text.js";
+import { parseExact, stringifyExact } from "../base/exact-json.js";
 import { RPC_CODE, RpcError } from "./errors.js";
 import { errorResponse, isId, JSON_TEXT, type RpcParams, type RpcRequest, type RpcResponse } from "./message.js";
 
@@ -14,7 +15,7 @@ export type Answer = RpcResponse | RpcResponse[] | undefined;
 export const answerMessage = async (text: string, invoke: Invoke): Promise<Answer> => {
   let message: unknown;
   try {
-    message = JSON.parse(text);
+    message = parseExact(text);
   } catch {
     return errorResponse(null, { code: RPC_CODE.parseError, message: "Parse error" });
   }
@@ -34,13 +35,13 @@ export const encodeAnswer = (answer: RpcResponse | RpcResponse[]): string => {
     return Array.isArray(answer) ? `[${answer.map(encodeResponse).join(",")}]` : encodeResponse(answer);
   } catch {
     const error = { code: RPC_CODE.internalError, message: "The answer is too large to send." };
-    return JSON.stringify(errorResponse(Array.isArray(answer) ? null : answer.id, error));
+    return stringifyExact(errorResponse(Array.isArray(answer) ? null : answer.id, error));
   }
 };
 
 const encodeResponse = (response: RpcResponse): string => {
   const exact = (response as { result?: { [JSON_TEXT]?: string } }).result?.[JSON_TEXT];
-  return exact ? `{"jsonrpc":"2.0","id":${JSON.stringify(response.id)},"result":${exact}}` : JSON.stringify(response);
+  return exact ? `{"jsonrpc":"2.0","id":${stringifyExact(response.id)},"result":${exact}}` : stringifyExact(response);
 };
 
 const answerRequest = async (request: unknown, invoke: Invoke): Promise<RpcResponse | undefined> => {

@@ -1,4 +1,5 @@
 import { isRecord } from "../base/data/data-text.js";
+import { stringifyExact } from "../base/exact-json.js";
 import { tryParseJson } from "../base/json.js";
 import { type ErrorObject, RpcError } from "./errors.js";
 import type { RpcParams } from "./message.js";
@@ -24,7 +25,7 @@ export class RpcCaller {
     return new Promise((resolve, reject) => {
       if (this.#closedBy) throw this.#closedBy;
       const id = ++this.#lastId;
-      const text = JSON.stringify({ jsonrpc: "2.0", id, method, params });
+      const text = stringifyExact({ jsonrpc: "2.0", id, method, params });
       this.#pending.set(id, { resolve, reject });
       this.#send(text);
     });

@@ -1,6 +1,6 @@
 import type { ErrorObject } from "./errors.js";
 
-export type RpcId = string | number | null;
+export type RpcId = string | number | bigint | null;
 export type RpcParams = Record<string, unknown> | unknown[];
 
 export interface RpcRequest {
@@ -17,6 +17,6 @@ export type RpcResponse = { jsonrpc: "2.0"; id: RpcId } & ({ result: unknown } |
 export const JSON_TEXT = Symbol("JSON text");
 
 export const isId = (value: unknown): value is RpcId =>
-  value === null || typeof value === "string" || Number.isFinite(value);
+  value === null || typeof value === "string" || typeof value === "bigint" || Number.isFinite(value);
 
 export const errorResponse = (id: RpcId, error: ErrorObject): RpcResponse => ({ jsonrpc: "2.0", id, error });

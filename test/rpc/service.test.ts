@@ -28,7 +28,7 @@ const service = new RpcService<undefined>({
     method("refuse", {}, fail(new RpcError(7, "No", { why: 1 }))),
     method("bad_input", {}, fail(new InputError("a.txt: no such file."))),
     method("crash", {}, fail(new Error("the password is hunter2"))),
-    method("unsendable", {}, () => 1n),
+    method("unsendable", {}, () => ({ toJSON: () => "x".repeat(2 ** 30) })),
   ],
 });
 

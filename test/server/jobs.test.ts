@@ -47,6 +47,29 @@ describe("play", () => {
     expect(json.result.value_json).toBe("[9007199254740993]");
   });
 
+  test("a 64-bit id or input is never rounded", async () => {
+    const keys = generateKeyPair();
+    const [ann, key] = [await connectAs(url, keys), await sessionOf(url, keys)];
+    const post = async (method: string, params: object) => {
+      const body = JSON.stringify(rpc(method, params)).replace('"id":1', '"id":18446744073709551615');
+      return (await http(url, "/api/circle", { body, key })).text;
+    };
+    const n = 9007199254740993n;
+    const { output, job_id } = await ann.play("input", { input: { n, text: `":${n}` } });
+    expect(output).toBe(`#{"n": ${n}, "text": "\\":${n}"}`);
+    const record = await post("get_job", { job_id });
+    for (const part of ['"id":18446744073709551615', `"input":{"n":${n},`, `"value":{"n":${n},`]) {
+      expect(record).toContain(part);
+    }
+
+    const step = { id: "a", runner: "main", inputs: { m: -n }, payload: "[input.n, input.m]" };
+    const started = await ann.call<object>("submit_workflow", { workflow: { steps: [step] }, inputs: { n } });
+    await expect.poll(() => post("get_workflow_status", started)).toContain(`"value":[${n},-${n}]`);
+
+    const signatures = [{ public_key: keys.publicKey, signature: "00" }];
+    await expect(ann.runJob({ script: "1", input: n, signatures })).rejects.toThrow("Put it in a string");
+  });
+
   test("one connection's jobs run in the order sent", async () => {
     const ann = await newMember();
     const script = "let n = (db::get(CALLER_ID) ?? 0) + 1; db::set(CALLER_ID, n); n";
@@ -71,6 +94,18 @@ test("a job's whole life", async () => {
   ]);
   await on("delete_job");
   await expect(on("get_job_status")).rejects.toMatchObject({ code: -32004 });
+});
+
+test("a field under another queue's name is refused, not ignored", async () => {
+  const ann = await newMember();
+  await expect(ann.runJob({ script: "1", retry: 2, depends_on: ["a"] })).rejects.toThrow(/"retries".*"dependencies"/);
+});
+
+test("a wrong verb or route says what would work", async () => {
+  for (const path of ["/api/circle", "/auth/authreq"]) {
+    expect(await http(url, path)).toMatchObject({ status: 405, headers: { allow: "POST" } });
+  }
+  expect((await http(url, "/", { body: rpc("whoami") })).text).toContain("POST /api/circle");
 });
 
 test("a member lists in pages and clears only its own jobs, labelled or not", async () => {

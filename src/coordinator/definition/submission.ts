@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { InputError } from "../../base/errors.js";
+import { stringifyExact } from "../../base/exact-json.js";
 import type { Plan } from "../plan.js";
 import type { Verdict } from "../runners.js";
 import { parseInputs } from "./inputs.js";
@@ -36,7 +37,7 @@ export const planSubmission = ({ workflow, inputs_json, file, files = {} }: Subm
   const isText = typeof workflow === "string";
   const main = isText ? (file ?? "workflow") : `${file ?? "workflow"}.json`;
   const readFile = (path: string): string => {
-    if (path === main) return isText ? workflow : JSON.stringify(workflow);
+    if (path === main) return isText ? workflow : stringifyExact(workflow);
     if (Object.hasOwn(files, path)) return files[path] as string;
     throw new InputError(`${JSON.stringify(path)} is not among the "files" that were submitted.`);
   };

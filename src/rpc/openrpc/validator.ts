@@ -1,6 +1,7 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import { describePath } from "../../base/data/data-text.js";
+import { withNumbersOnly } from "../../base/exact-json.js";
 import { sortedJson } from "../../base/json.js";
 import { didYouMean } from "../../base/suggest.js";
 import { MAX_NESTING, nestsDeeperThan } from "../answer.js";
@@ -48,7 +49,7 @@ export class ApiValidator {
     if (nestsDeeperThan(MAX_NESTING, params)) throw invalidParams(`they can nest at most ${MAX_NESTING} levels deep.`);
     const given = nameParams(
       method.params.map(({ name }) => name),
-      params,
+      withNumbersOnly(params) as RpcParams | undefined,
     );
     const entries = method.params.flatMap(({ name, required, schema }) => {
       const value = Object.hasOwn(given, name) ? given[name] : undefined;
@@ -70,7 +71,7 @@ export class ApiValidator {
     return error ? describeError(error, name) : `${name}: is not valid`;
   }
 
-  /** JSON.parse has already rounded such an integer, and the handler must not get a wrong one. */
+  /** Such an integer has been rounded by now, and the handler must not get a wrong one. */
   #inexactIn(value: unknown, schema: Schema, name: string): string | undefined {
     let isExact = true;
     mapNumbers(value, schema, this.document.components.schemas, (number, type) => {

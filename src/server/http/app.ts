@@ -12,6 +12,7 @@ import { authRoutes } from "./auth-routes.js";
 import { errorResponse, rpcResponse } from "./responses.js";
 
 const PREFLIGHT_CACHE_SECONDS = 600;
+const POST_ONLY = /^\/(?:api\/[^/]+\/?|auth\/(?:register|authreq|auth))$/;
 
 export const createHttpListener = (port: Port): RequestListener =>
   getRequestListener(createApp(port).fetch, { overrideGlobalObjects: false, hostname: "localhost" });
@@ -29,7 +30,7 @@ export const createApp = (port: Port): Hono<PortEnv> => {
   app.post("/api/circle", (c) => rpcResponse(c, (method, params) => port.service.call(method, params, c.var.context)));
   app.route("/", apiRoutes(port));
 
-  app.notFound((c) => errorResponse(c, { code: RPC_CODE.notFound, message: "There is no such route." }));
+  app.notFound(noSuchRoute);
   app.onError((error, c) => {
     const known = toRpcError(error);
     if (!known && !c.env.outgoing.destroyed) port.logger.error({ err: error, path: c.req.path }, "a request failed");
@@ -45,6 +46,14 @@ const health = (c: PortRequest): Response => {
   const isUp = canRunJobs(state);
   const body = { status: isUp ? "ok" : "unavailable", state, name: circle.name, public_key: keys.publicKey };
   return c.json(body, isUp ? 200 : 503);
+};
+
+const noSuchRoute = (c: PortRequest): Response => {
+  if (c.req.method !== "POST" && POST_ONLY.test(c.req.path)) {
+    return c.json({ error: { code: RPC_CODE.invalidRequest, message: "Use POST." } }, 405, { Allow: "POST" });
+  }
+  const message = "There is no such route. GET / lists them, and JSON-RPC is at POST /api/circle.";
+  return errorResponse(c, { code: RPC_CODE.notFound, message });
 };
 
 const tooLarge = (c: PortRequest): Response => {

@@ -1,3 +1,4 @@
+import { stringifyExact } from "../../base/exact-json.js";
 import type { JobSpec } from "../../dispatcher/types.js";
 import { isForCircle } from "../../identity/job-authority.js";
 import type { JobDocument } from "../../identity/job-signatures.js";
@@ -67,7 +68,7 @@ const toSpec = ({ keys }: Port, job: SubmittedJob, callerId: string): JobSpec =>
   worker_id: keys.publicKey,
   caller_id: callerId,
   context_id: job.context_id ?? keys.publicKey,
-  input: job.input === undefined ? undefined : JSON.stringify(job.input),
+  input: job.input === undefined ? undefined : stringifyExact(job.input),
   id: job.id ?? undefined,
   executor: job.executor || undefined,
   timeout: job.timeout ?? undefined,

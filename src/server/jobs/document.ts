@@ -37,12 +37,21 @@ const fields = {
   signatures: z.array(z.object({ public_key: z.string(), signature: z.string() })).nullish(),
 };
 
+/** Names from other queues, and from our workflows and `play`. Ignoring one would run the job on other terms. */
+const MISTAKEN_NAMES: ReadonlyMap<string, keyof typeof fields> = new Map([
+  ["retry", "retries"],
+  ["max_retries", "retries"],
+  ["depends_on", "dependencies"],
+  ["env", "env_vars"],
+  ["input_json", "input"],
+]);
+
 /** Nothing here converts a value or drops a field, because signatures cover the job as it was sent. */
 const job = z.looseObject(fields).superRefine((sent, context) => {
   const scripts = new Set([sent.payload, sent.script].filter((script) => typeof script === "string"));
   if (scripts.size !== 1) context.addIssue('needs one script, as "payload" or "script"');
   for (const key of Object.keys(sent).filter((field) => !Object.hasOwn(fields, field))) {
-    const hint = didYouMean(key, Object.keys(fields));
+    const hint = didYouMean(MISTAKEN_NAMES.get(key) ?? key, Object.keys(fields));
     if (hint) context.addIssue(`has no field ${JSON.stringify(key)}.${hint}`);
   }
 });

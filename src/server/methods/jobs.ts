@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { parseExact } from "../../base/exact-json.js";
 import type { Jobs } from "../../dispatcher/jobs.js";
 import { JOB_STATUSES, type JobRecord } from "../../dispatcher/types.js";
 import { KNOWN_ERRORS } from "../../rpc/errors.js";
@@ -27,6 +28,9 @@ const jobSummary = z.object({
 
 const jobRecord = jobSummary.extend({
   script: z.string(),
+  input: z.unknown().optional(),
+  input_json: z.string().optional(),
+  signatures: z.unknown().optional().describe("The list that came with the job."),
   output: z.string().optional(),
   value: z.unknown().optional(),
   error: z.string().optional(),
@@ -45,6 +49,24 @@ const EXAMPLE_SUMMARY = {
   context_id: EXAMPLE.circleKey,
   attempts: 1,
 } as const;
+
+/** Redis keeps these fields as JSON text. A client gets them as it sent them. */
+const toDocument = (job: JobRecord): z.output<typeof jobRecord> => ({
+  ...job,
+  input: valueIn(job.input),
+  input_json: job.input,
+  signatures: valueIn(job.signatures),
+  value: valueIn(job.value_json),
+});
+
+/** A producer that writes to Redis itself may have left something that is not JSON. */
+const valueIn = (json: string | undefined): unknown => {
+  try {
+    return json === undefined ? undefined : parseExact(json);
+  } catch {
+    return json;
+  }
+};
 
 interface JobMethod<Result extends z.ZodType> {
   name: string;
@@ -85,7 +107,7 @@ export const JOB_METHODS: readonly PortMethod[] = [
     summary: "All that is known of a job.",
     result: open(jobRecord),
     example: { ...EXAMPLE_SUMMARY, script: "40 + 2", output: "42", value: 42, logs: [] },
-    act: (job) => job,
+    act: toDocument,
   }),
   jobMethod({
     name: "get_job_status",

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { stringifyExact } from "../../base/exact-json.js";
 import type { Coordinator } from "../../coordinator/coordinator.js";
 import { KNOWN_ERRORS, RPC_CODE, RpcError } from "../../rpc/errors.js";
 import { defineMethod } from "../../rpc/method.js";
@@ -36,7 +37,7 @@ const submit = defineMethod({
   guard: requireCaller,
   handler: async ({ inputs, ...submission }, context: CallContext) => {
     if (inputs && submission.inputs_json) throw invalidParams("give inputs or inputs_json, not both.");
-    if (inputs) submission.inputs_json = JSON.stringify(inputs);
+    if (inputs) submission.inputs_json = stringifyExact(inputs);
     return { workflow_id: await (await coordinatorOf(context)).submit(submission, submitterOf(context)) };
   },
 });
