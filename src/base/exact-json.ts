@@ -30,10 +30,6 @@ export const stringifyExact = (value: unknown): string => {
   }
 };
 
-/** The value as JSON.parse would have given it, for code that knows no bigint. */
-export const withNumbersOnly = (value: unknown): unknown =>
-  holdsBigint(value) ? JSON.parse(stringifyExact(value)) : value;
-
 export const holdsBigint = (value: unknown): boolean =>
   typeof value === "bigint" || (typeof value === "object" && value !== null && Object.values(value).some(holdsBigint));
 

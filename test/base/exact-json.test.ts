@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseExact, stringifyExact, withNumbersOnly } from "../../src/base/exact-json.js";
+import { parseExact, stringifyExact } from "../../src/base/exact-json.js";
 
 test.each<[string, unknown]>([
   ["9007199254740993", 9007199254740993n],
@@ -9,7 +9,6 @@ test.each<[string, unknown]>([
 ])("%s is read and written without change", (text, value) => {
   expect(parseExact(text)).toEqual(value);
   expect(stringifyExact(value)).toBe(text);
-  expect(withNumbersOnly(value)).toEqual(JSON.parse(text));
 });
 
 test("a long integer is no key", () => {

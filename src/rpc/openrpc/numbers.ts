@@ -11,12 +11,13 @@ export const mapNumbers = (
   schemas: Schemas,
   change: (number: number, type: NumberType) => unknown,
 ): unknown => {
-  if (typeof value !== "number" && (typeof value !== "object" || value === null)) return value;
+  const isNumber = typeof value === "number" || typeof value === "bigint";
+  if (!isNumber && (typeof value !== "object" || value === null)) return value;
   const choices = choicesOf(schema, schemas);
   const taking = (type: string): Schema[] => choices.filter((choice) => typesOf(choice).includes(type));
-  if (typeof value === "number") {
+  if (isNumber) {
     const [type, other] = (["integer", "number"] as const).filter((name) => taking(name).length > 0);
-    return type && !other ? change(value, type) : value;
+    return type && !other ? change(Number(value), type) : value;
   }
   const [choice, other] = taking(Array.isArray(value) ? "array" : "object");
   if (!choice || other) return value;

@@ -1,7 +1,7 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import { describePath } from "../../base/data/data-text.js";
-import { withNumbersOnly } from "../../base/exact-json.js";
+import { holdsBigint } from "../../base/exact-json.js";
 import { sortedJson } from "../../base/json.js";
 import { didYouMean } from "../../base/suggest.js";
 import { MAX_NESTING, nestsDeeperThan } from "../answer.js";
@@ -49,10 +49,10 @@ export class ApiValidator {
     if (nestsDeeperThan(MAX_NESTING, params)) throw invalidParams(`they can nest at most ${MAX_NESTING} levels deep.`);
     const given = nameParams(
       method.params.map(({ name }) => name),
-      withNumbersOnly(params) as RpcParams | undefined,
+      params,
     );
     const entries = method.params.flatMap(({ name, required, schema }) => {
-      const value = Object.hasOwn(given, name) ? given[name] : undefined;
+      const value = Object.hasOwn(given, name) ? this.#withoutBigints(given[name], schema, name) : undefined;
       const problem = value === undefined ? `${name}: is required` : this.problemWith(value, schema, name);
       if (problem === undefined) return [[name, value]];
       // Null stands for an optional param that is left out, since a list of params can have no gaps.
@@ -71,13 +71,21 @@ export class ApiValidator {
     return error ? describeError(error, name) : `${name}: is not valid`;
   }
 
+  /** Rounding is right for a `number`. Where the schema leaves the type open, it would lose digits unseen. */
+  #withoutBigints(value: unknown, schema: Schema, name: string): unknown {
+    if (!holdsBigint(value)) return value;
+    const rounded = mapNumbers(value, schema, this.document.components.schemas, Number);
+    if (holdsBigint(rounded)) throw invalidParams(inexact(name));
+    return rounded;
+  }
+
   /** Such an integer has been rounded by now, and the handler must not get a wrong one. */
   #inexactIn(value: unknown, schema: Schema, name: string): string | undefined {
     let isExact = true;
     mapNumbers(value, schema, this.document.components.schemas, (number, type) => {
       if (type === "integer" && !Number.isSafeInteger(number)) isExact = false;
     });
-    return isExact ? undefined : `${name}: an integer beyond 2^53 cannot be kept exact`;
+    return isExact ? undefined : inexact(name);
   }
 
   #compile(schema: Schema): ValidateFunction {
@@ -86,6 +94,8 @@ export class ApiValidator {
     return validate;
   }
 }
+
+const inexact = (name: string): string => `${name}: an integer beyond 2^53 cannot be kept exact`;
 
 /** Ajv knows each named schema by its bare name. */
 const withPlainReferences = (schema: Schema): Schema =>

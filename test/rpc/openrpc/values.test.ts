@@ -113,3 +113,12 @@ test.each([
 test("a number that would lose digits is refused", () => {
   expect(() => convert("9007199254740993", { type: "integer" })).toThrow("too large to be kept exact");
 });
+
+test("an integer beyond 2^53 is rounded only where the schema asks for a number", () => {
+  const read = (schema: object) => {
+    const { document, method } = apiTaking(schema);
+    return new ApiValidator(document).readParams(method, [[2n ** 53n + 1n]]);
+  };
+  expect(read(listOf("number"))).toEqual({ value: [2 ** 53] });
+  for (const schema of [listOf("integer"), {}]) expect(() => read(schema)).toThrow("value: an integer beyond 2^53");
+});
