@@ -13,6 +13,20 @@ const common = {
   logLevel: "warning",
 };
 
+/**
+ * ioredis adds some 600 methods to one prototype, and V8 copies its table of properties for each: 6 MB of garbage in
+ * every actor. Once a property has been deleted from an object, V8 uses a hash table for it instead.
+ */
+const leanIoredis = {
+  name: "lean-ioredis",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /ioredis.built.utils.Commander\.js$/ }, async ({ path }) => {
+      const toHashTable =
+        "Commander.prototype._a = Commander.prototype._b = 0; delete Commander.prototype._b; delete Commander.prototype._a;";
+      return { contents: (await readFile(path, "utf8")).replace("commands.forEach(", `${toHashTable} $&`) };
+    }),
+};
+
 /** Programs carry their dependencies: an actor starts once a circle, and one file loads faster than hundreds. */
 const programs = {
   ...common,
@@ -28,6 +42,7 @@ const programs = {
   mainFields: ["module", "main"],
   minifySyntax: true,
   minifyWhitespace: true,
+  plugins: [leanIoredis],
   write: false,
 };
 
