@@ -21,7 +21,7 @@ interface HttpOptions {
 /** By node:http, which unlike fetch lets a test set `Host` and sends the path as it is written. */
 export const http = async (url: string, path: string, { method, body, key, headers }: HttpOptions = {}) => {
   const request = httpRequest(url.replace(/^ws/, "http"), {
-    path,
+    path: new URL(url).pathname.replace(/\/$/, "") + path,
     method: method ?? (body === undefined ? "GET" : "POST"),
     headers: { ...(key && { authorization: `Bearer ${key}` }), ...headers },
   });
