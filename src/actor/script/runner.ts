@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { messageOf } from "../../base/errors.js";
+import { isJavaScriptFile } from "../../base/javascript-file.js";
 import { scriptLimits } from "../../config/defaults.js";
 import type { ClaimedJob, RunResult } from "../../dispatcher/work.js";
 import { isHeroScript } from "../../heroscript/detect.js";
@@ -12,7 +13,7 @@ import { storeFunctions } from "../store/key-values.js";
 import { createOsiris } from "../store/models.js";
 import { RecentValues } from "../store/recent-values.js";
 import type { Transaction } from "../store/transaction.js";
-import { isJavaScript, type ThreadSetup } from "../threads/thread-protocol.js";
+import type { ThreadSetup } from "../threads/thread-protocol.js";
 import { JobRun, type ThreadContext } from "./job-run.js";
 import type { MainThread } from "./main-thread.js";
 
@@ -33,7 +34,7 @@ export class Runner {
     const transaction = (): Transaction => (this.#current as JobRun).transaction;
     const engine = new Engine({
       limits: scriptLimits(settings.limits),
-      moduleFolders: settings.modules.filter((path) => !isJavaScript(path)),
+      moduleFolders: settings.modules.filter((path) => !isJavaScriptFile(path)),
       constants: { osiris: createOsiris(transaction) },
     });
     engine.registerModule("db", storeFunctions(transaction), { raw: true });
@@ -43,7 +44,7 @@ export class Runner {
 
   static async create(setup: ThreadSetup, main: MainThread): Promise<Runner> {
     const runner = new Runner(setup, main);
-    for (const path of setup.settings.modules.filter(isJavaScript)) {
+    for (const path of setup.settings.modules.filter(isJavaScriptFile)) {
       const { loadJavaScriptModule } = await import("../../rhai/javascript/load.js");
       await loadJavaScriptModule(runner.#thread.engine, path);
     }

@@ -1,4 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
+import { isJavaScriptFile } from "../../base/javascript-file.js";
 import type { ClaimedJob, Outcome, StoreListing, StoreRead, StoreValues } from "../../dispatcher/work.js";
 import type { ActorSettings } from "../launch-protocol.js";
 
@@ -42,8 +43,6 @@ export interface StoreAnswer {
   error?: string;
 }
 
-export const isJavaScript = (path: string): boolean => /\.[cm]?js$/i.test(path);
-
 /** The circle's own JavaScript can keep state in a thread, and can block it where the engine does not look. */
 export const runsJavaScript = ({ modules, handlers }: ActorSettings): boolean =>
-  modules.some(isJavaScript) || Object.values(handlers).some(({ source }) => isJavaScript(source));
+  modules.some(isJavaScriptFile) || Object.values(handlers).some(({ source }) => isJavaScriptFile(source));

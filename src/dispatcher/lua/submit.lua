@@ -49,7 +49,8 @@ local function submit(entry, may_exist)
   if entry.stored then return start_stored(entry.job.id) end
   local job = entry.job
   local caller = Job.caller(job)
-  if not Circle.wake(caller.circle) then Upkeep.run(caller.circle) end
+  local is_served = Circle.has_actors(caller.circle) and (entry.hold or Circle.wake(caller.circle))
+  if not is_served then Upkeep.run(caller.circle) end
   if may_exist and call('EXISTS', 'hero:job:' .. job.id) == 1 then
     local existing = Job.load(job.id)
     return existing and resubmit(existing, entry) or 'taken'
