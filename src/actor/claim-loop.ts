@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../base/errors.js";
+import { within } from "../base/waiting.js";
 import type { Log } from "../dispatcher/connection.js";
 import type { QueueConfig } from "../dispatcher/settings.js";
 import type { ClaimedJob, Outcome, Progress, StoreListing, StoreRead, StoreValues } from "../dispatcher/work.js";
@@ -88,7 +89,7 @@ export class ClaimLoop implements CrewHost {
     clearTimeout(this.#timer);
     const { queue } = this.#options;
     const farewell = queue.exchange({ ...this.#report(), leaving: true }).catch(() => {});
-    await Promise.race([farewell, sleep(FAREWELL_PATIENCE_MS, undefined, { ref: false })]);
+    await within(farewell, FAREWELL_PATIENCE_MS);
     queue.close();
   }
 

@@ -33,7 +33,12 @@ export interface CrewHost {
 
 export const failure = (kind: string, message: string): RunResult => ({ error: message, error_kind: kind });
 
+export const STOPPED_MESSAGE = "Script was stopped";
+
 export const timeoutMessage = (seconds: number): string => `Script timed out after ${seconds} s`;
 
 export const encodeLogs = (lines: readonly string[]): string | undefined =>
   lines.length > 0 ? JSON.stringify(lines) : undefined;
+
+/** Takes a reading of `performance.now()`. */
+export const microsSince = (began: number): number => Math.round((performance.now() - began) * 1000);

@@ -3,7 +3,7 @@ import type { Job } from "../dispatcher/types.js";
 import type { ClaimedJob, Progress, Room, RunResult } from "../dispatcher/work.js";
 import type { CircleIdentity } from "../identity/job-authority.js";
 import { admit } from "./admit.js";
-import { type Crew, type CrewHost, encodeLogs, failure } from "./crew.js";
+import { type Crew, type CrewHost, encodeLogs, failure, microsSince } from "./crew.js";
 
 const MAX_LOG_LENGTH = 4 * 1024 * 1024;
 
@@ -77,7 +77,7 @@ export class FunctionCrew implements Crew {
     this.#runs.set(stored, run);
     const result = await this.#run(stored, run);
     this.#runs.delete(stored);
-    const micros = Math.round((performance.now() - began) * 1000);
+    const micros = microsSince(began);
     this.host.finished({ ...result, id: stored.id, token: stored.token, logs: encodeLogs(run.logs), micros });
   }
 

@@ -5,16 +5,15 @@ import { InputError, messageOf } from "../base/errors.js";
 import { printable } from "../base/printable.js";
 import { packageVersion } from "../base/version.js";
 import type { Log } from "../dispatcher/connection.js";
-import { ACTOR_HELP, type ActorFlags, parseActorFlags } from "./actor-flags.js";
-import type { Setting } from "./actor-setting.js";
-import { joinLauncher, tellLauncher } from "./actor-supervised.js";
+import { ACTOR_HELP, type ActorFlags, parseActorFlags } from "./actor/flags.js";
+import { joinLauncher, tellLauncher } from "./actor/supervised.js";
+import type { Surroundings } from "./actor/surroundings.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, print, tell } from "./output.js";
+import { ECHO_MS } from "./stop-signals.js";
 
 const DEFAULT_REDIS_URL = "redis://localhost:6379";
 const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error"];
-/** A terminal's Ctrl+C reaches us, and npm then forwards it again. */
-const SAME_REQUEST_MS = 500;
 
 /** The `circles-actor` command. */
 export const main = async (args: string[]): Promise<void> => {
@@ -34,7 +33,7 @@ export const main = async (args: string[]): Promise<void> => {
 
 const serve = async (flags: ActorFlags): Promise<void> => {
   let loop: ClaimLoop | undefined;
-  let setting: Setting | undefined;
+  let surroundings: Surroundings | undefined;
   let askedAt: number | undefined;
 
   const leave = (how: "drain" | "abandon", code: number): void => {
@@ -44,8 +43,8 @@ const serve = async (flags: ActorFlags): Promise<void> => {
     if (askedAt === undefined) {
       askedAt = performance.now();
       leave("drain", EXIT.ok);
-      setting?.draining(loop?.running ?? 0);
-    } else if (!flags.supervised && performance.now() - askedAt > SAME_REQUEST_MS) leave("abandon", EXIT.forced);
+      surroundings?.draining(loop?.running ?? 0);
+    } else if (!flags.supervised && performance.now() - askedAt > ECHO_MS) leave("abandon", EXIT.forced);
   };
   if (flags.supervised) {
     process.on("message", ({ type }: LauncherMessage) => type === "drain" && stop());
@@ -53,28 +52,30 @@ const serve = async (flags: ActorFlags): Promise<void> => {
     if (process.send && !process.connected) process.exit(EXIT.failure);
   }
 
-  setting = flags.supervised ? await joinLauncher(flags) : await (await import("./actor-alone.js")).standAlone(flags);
-  for (const signal of setting.stopSignals) process.on(signal, stop);
-  loop = await start(flags, setting);
-  setting.ready();
+  surroundings = flags.supervised
+    ? await joinLauncher(flags)
+    : await (await import("./actor/alone.js")).standAlone(flags);
+  for (const signal of surroundings.stopSignals) process.on(signal, stop);
+  loop = await start(flags, surroundings);
+  surroundings.ready();
 };
 
-const start = (flags: ActorFlags, setting: Setting): Promise<ClaimLoop> =>
+const start = (flags: ActorFlags, surroundings: Surroundings): Promise<ClaimLoop> =>
   startScriptActor({
-    redisUrl: flags["redis-url"] ?? (process.env[REDIS_URL_VARIABLE] || setting.redisUrl) ?? DEFAULT_REDIS_URL,
-    workerId: setting.workerId,
-    actorId: setting.actorId,
+    redisUrl: flags["redis-url"] ?? (process.env[REDIS_URL_VARIABLE] || surroundings.redisUrl) ?? DEFAULT_REDIS_URL,
+    workerId: surroundings.workerId,
+    actorId: surroundings.actorId,
     label: flags["worker-id"],
     storeName: flags["db-path"],
     preserve: flags["preserve-tasks"],
-    settings: setting.settings,
-    config: setting.hasConfig ? setting.settings : undefined,
-    logger: loggerFor(setting),
-    logsJobs: setting.level === "debug",
-    onPrint: setting.print,
+    settings: surroundings.settings,
+    config: surroundings.hasConfig ? surroundings.settings : undefined,
+    logger: loggerFor(surroundings),
+    logsJobs: surroundings.level === "debug",
+    onPrint: surroundings.print,
   });
 
-const loggerFor = ({ level: lowest, log }: Setting): Log => {
+const loggerFor = ({ level: lowest, log }: Surroundings): Log => {
   const at = (level: LogLevel) => (message: string) => {
     if (LEVELS.indexOf(level) >= LEVELS.indexOf(lowest)) log(level, message);
   };

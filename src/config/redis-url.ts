@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.js";
+import { CLUSTER_REFUSAL } from "./redis-support.js";
 
 export interface Endpoint {
   host: string;
@@ -24,11 +25,7 @@ const FORMS = "redis://, rediss://, unix://, redis+sentinel:// or rediss+sentine
 export const parseRedisUrl = (url: string): RedisAddress => {
   const { scheme = "", login = "", hosts = "", path = "", query } = URL_PARTS.exec(url.trim())?.groups ?? {};
   const form = scheme.toLowerCase();
-  if (form.includes("cluster")) {
-    throw new InputError(
-      "Redis Cluster is not supported. Spread circles over servers with redis_url, or use Sentinel.",
-    );
-  }
+  if (form.includes("cluster")) throw new InputError(CLUSTER_REFUSAL);
   if (!/^(?:rediss?(?:\+sentinel)?|unix)$/.test(form)) throw new InputError(`A Redis URL must begin with ${FORMS}.`);
 
   const options = parseOptions(query, form);

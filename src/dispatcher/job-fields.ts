@@ -1,9 +1,9 @@
+import { CEILING } from "../base/ceilings.js";
+import { tryParseJson } from "../base/json.js";
+import { MEBIBYTE } from "../base/units.js";
 import { InvalidJobError } from "./errors.js";
 import { JOB_PRIORITIES, type Job, type JobSpec, type StoredJob } from "./types.js";
 
-const MEBIBYTE = 1024 * 1024;
-const MAX_NAME_LENGTH = 256;
-const MAX_DEPENDENCIES = 1000;
 const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)$/i;
 
 interface Field {
@@ -14,17 +14,9 @@ interface Field {
 }
 
 const isName = (value: unknown): boolean =>
-  typeof value === "string" && value.length > 0 && value.length <= MAX_NAME_LENGTH && !/[\p{Cc}\p{Cs}]/u.test(value);
+  typeof value === "string" && value.length > 0 && value.length <= CEILING.nameLength && !/[\p{Cc}\p{Cs}]/u.test(value);
 
-export const parseJson = (text: string): unknown => {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-};
-
-const name: Field = { expected: `1 to ${MAX_NAME_LENGTH} characters, none of them a control`, accepts: isName };
+const name: Field = { expected: `1 to ${CEILING.nameLength} characters, none of them a control`, accepts: isName };
 
 const text = (mebibytes: number): Field => ({
   expected: `text of at most ${mebibytes} MiB`,
@@ -33,7 +25,7 @@ const text = (mebibytes: number): Field => ({
 
 const json = (mebibytes: number): Field => ({
   expected: `JSON text of at most ${mebibytes} MiB`,
-  accepts: (value) => text(mebibytes).accepts(value) && parseJson(value as string) !== undefined,
+  accepts: (value) => text(mebibytes).accepts(value) && tryParseJson(value as string) !== undefined,
 });
 
 const whole = (min: number, max: number): Field => ({
@@ -44,7 +36,7 @@ const whole = (min: number, max: number): Field => ({
 
 const FIELDS: Readonly<Record<keyof JobSpec, Field>> = {
   id: name,
-  script: text(64),
+  script: text(CEILING.scriptBytes / MEBIBYTE),
   worker_id: name,
   caller_id: name,
   context_id: name,
@@ -52,14 +44,14 @@ const FIELDS: Readonly<Record<keyof JobSpec, Field>> = {
   session: name,
   executor: name,
   created_at: name,
-  retries: whole(0, 255),
+  retries: whole(0, CEILING.retries),
   cost: whole(1, 1_000_000),
   input: json(16),
   signatures: json(1),
   signed_job: text(128),
   timeout: {
-    expected: "a number of seconds from 0 to 86400",
-    accepts: (value) => typeof value === "number" && value >= 0 && value <= 86_400,
+    expected: `a number of seconds from 0 to ${CEILING.timeoutSeconds}`,
+    accepts: (value) => typeof value === "number" && value >= 0 && value <= CEILING.timeoutSeconds,
     parse: Number,
   },
   concurrent: {
@@ -79,12 +71,12 @@ const FIELDS: Readonly<Record<keyof JobSpec, Field>> = {
       !Array.isArray(value) &&
       Object.values(value).every((each) => typeof each === "string") &&
       JSON.stringify(value).length <= MEBIBYTE,
-    parse: parseJson,
+    parse: tryParseJson,
   },
   dependencies: {
-    expected: `a list of at most ${MAX_DEPENDENCIES} job ids`,
-    accepts: (value) => Array.isArray(value) && value.length <= MAX_DEPENDENCIES && value.every(isName),
-    parse: parseJson,
+    expected: `a list of at most ${CEILING.dependencies} job ids`,
+    accepts: (value) => Array.isArray(value) && value.length <= CEILING.dependencies && value.every(isName),
+    parse: tryParseJson,
   },
 };
 

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Redis } from "ioredis";
 import { InputError } from "../base/errors.js";
+import { within } from "../base/waiting.js";
 import type { ConnectOptions } from "./connection.js";
 import { InvalidJobError, JobNotFoundError, JobStateError, QueueFullError, REPLAY_MESSAGE } from "./errors.js";
 import { encodeJob } from "./job-fields.js";
@@ -15,7 +15,7 @@ import { type Submission, Submitter } from "./submitter.js";
 import type { JobPage, JobRecord, JobResult, JobSpec, ListOptions, Receipt, StoredJob, WaitOptions } from "./types.js";
 import { Waiters } from "./waiters.js";
 
-export const MAX_PAGE_SIZE = 1000;
+const MAX_PAGE_SIZE = 1000;
 const DEFAULT_PAGE_SIZE = 100;
 const PREVIEW_BYTES = 120;
 const CLEAR_BATCH = 500;
@@ -173,7 +173,7 @@ export class Jobs {
 
   /** Sends what has been submitted, then disconnects. Whoever still waits gets an `UnavailableError`. */
   async close(): Promise<void> {
-    if (this.connected) await Promise.race([this.#submitter.settled(), sleep(CLOSE_PATIENCE_MS, 0, { ref: false })]);
+    if (this.connected) await within(this.#submitter.settled(), CLOSE_PATIENCE_MS);
     closeLinks(this.#links);
     this.#waiters.close();
   }

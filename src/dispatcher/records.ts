@@ -1,5 +1,6 @@
+import { tryParseJson } from "../base/json.js";
 import { JobFailedError } from "./errors.js";
-import { decodeJob, parseJson } from "./job-fields.js";
+import { decodeJob } from "./job-fields.js";
 import { JOB_STATUSES, type JobRecord, type JobResult, type JobSummary, type StoredJob } from "./types.js";
 
 export const SUMMARY_FIELDS = [
@@ -51,7 +52,7 @@ export const toResult = (outcome: StoredJob): JobResult | JobFailedError => {
 
 /** An actor that gives no `value` has only its output to show. */
 const valuesOf = ({ output = "", value: json }: StoredJob): Pick<JobResult, "output" | "value" | "value_json"> => {
-  const value = json === undefined ? undefined : parseJson(json);
+  const value = json === undefined ? undefined : tryParseJson(json);
   if (value === undefined) return { output, value: output, value_json: JSON.stringify(output) };
   return { output, value, value_json: json as string };
 };
@@ -62,6 +63,6 @@ const placeOf = ({ line, position }: StoredJob): { line?: number; position?: num
 });
 
 const logsOf = ({ logs }: StoredJob): string[] => {
-  const lines = logs ? parseJson(logs) : [];
+  const lines = logs ? tryParseJson(logs) : [];
   return Array.isArray(lines) ? lines.map(String) : (logs as string).split("\n");
 };

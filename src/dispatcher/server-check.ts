@@ -1,5 +1,6 @@
 import type { Redis } from "ioredis";
 import { InputError } from "../base/errors.js";
+import { CLUSTER_REFUSAL, isSupportedRedis, OLDEST_REDIS } from "../config/redis-support.js";
 import type { Log } from "./connection.js";
 
 /** The version of everything that we keep in Redis beside the protocol's own keys. */
@@ -23,15 +24,10 @@ export const checkServer = async (redis: Redis, logger?: Log): Promise<void> => 
 export const judgeServer = (info: string): string | undefined => {
   const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S*)`, "m").exec(info)?.[1];
   const version = field("redis_version");
-  const [major = 0, minor = 0] = version?.split(".").map(Number) ?? [];
-  if (version && (major < 6 || (major === 6 && minor < 2))) {
-    throw new InputError(`This is Redis ${version}, and 6.2 or later is needed.`);
+  if (version && !isSupportedRedis(version)) {
+    throw new InputError(`This is Redis ${version}, and ${OLDEST_REDIS} or later is needed.`);
   }
-  if (field("cluster_enabled") === "1") {
-    throw new InputError(
-      "Redis Cluster is not supported. Spread circles over servers with redis_url, or use Sentinel.",
-    );
-  }
+  if (field("cluster_enabled") === "1") throw new InputError(CLUSTER_REFUSAL);
   if ((field("redis_mode") ?? field("server_mode")) === "sentinel") {
     throw new InputError("This server is a Sentinel. Name it as redis+sentinel://host:port/MASTER.");
   }

@@ -1,5 +1,5 @@
+import { tryParseJson } from "../base/json.js";
 import { JobNotFoundError, UnavailableError } from "./errors.js";
-import { parseJson } from "./job-fields.js";
 import type { Links } from "./links.js";
 import { toResult } from "./records.js";
 import { closedError, listOf } from "./script-runner.js";
@@ -100,7 +100,7 @@ export class Waiters {
   }
 
   #hear(message: string): void {
-    for (const outcome of listOf(parseJson(message) as StoredJob[])) {
+    for (const outcome of listOf(tryParseJson(message) as StoredJob[])) {
       const id = outcome.id as string;
       const isWhole = outcome.output !== undefined || outcome.error !== undefined;
       if (isWhole) this.#settle(id, toResult(outcome));

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Log } from "./connection.js";
+import { workQueueKey } from "./keys.js";
 import { closeLinks, type Links, openLinks } from "./links.js";
 import { listOf } from "./script-runner.js";
 import { encodeSettings, type QueueConfig } from "./settings.js";
@@ -76,7 +77,7 @@ export class WorkQueue {
   watchInbox(): void {
     if (this.#watching) return;
     this.#watching = true;
-    const inbox = `hero:work_queue:${this.#identity.worker_id}`;
+    const inbox = workQueueKey(this.#identity.worker_id);
     void this.#links.listener
       .blmove(inbox, inbox, "LEFT", "LEFT", BLOCK_SECONDS)
       .catch(() => sleep(PAUSE_AFTER_ERROR_MS, undefined, { ref: false }))

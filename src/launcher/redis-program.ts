@@ -1,6 +1,5 @@
 import { spawnSync } from "node:child_process";
-
-export const OLDEST_REDIS = "6.2";
+import { isSupportedRedis, OLDEST_REDIS } from "../config/redis-support.js";
 
 export interface RedisProgram {
   command: string;
@@ -27,7 +26,5 @@ export const requireRedisProgram = (): RedisProgram => {
 const inspect = (command: string): RedisProgram | undefined => {
   const { stdout } = spawnSync(command, ["--version"], { encoding: "utf8", timeout: 10_000 });
   const version = /\bv=(\d+\.\d+\.\d+)/.exec(stdout ?? "")?.[1];
-  if (!version) return undefined;
-  const [major = 0, minor = 0] = version.split(".").map(Number);
-  return { command, version, supported: major > 6 || (major === 6 && minor >= 2) };
+  return version ? { command, version, supported: isSupportedRedis(version) } : undefined;
 };

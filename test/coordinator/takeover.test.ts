@@ -1,9 +1,10 @@
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import { Coordinator } from "../../src/coordinator/coordinator.js";
 import { LIMITS } from "../../src/coordinator/limits.js";
 import type { Runner } from "../../src/coordinator/runners.js";
-import { gate, newCircle, shareRedis, type TestCircle, times } from "../support/queue.js";
+import { newCircle, shareRedis, type TestCircle, times } from "../support/queue.js";
 import { statuses, step } from "./support.js";
 
 const bench = shareRedis();
@@ -44,17 +45,17 @@ const serving = async () => {
 
 /** Submits the chain to a coordinator that freezes at one moment of step b, for so long that its lease runs out. */
 const frozenAt = async (circle: TestCircle, moment: Moment) => {
-  const [frozen, thaw] = [gate(), gate()];
+  const [frozen, thaw] = [latch(), latch()];
   let jobId = "";
   const coordinator = coordinatorOf(circle, "first", async (now, id) => {
     if (now !== moment || id.split(":")[1] !== "2") return;
     jobId = id;
     frozen.open();
-    await thaw.opened;
+    await thaw.promise;
   });
   coordinator.tend = async () => {};
   const id = await coordinator.submit({ workflow: CHAIN }, submitter);
-  await frozen.opened;
+  await frozen.promise;
   await expect.poll(async () => statuses(await coordinator.status(id, undefined)).a).toBe("completed");
   const expireLease = () => bench.raw.zadd(`hero:workflows_running:${circle.id}`, 0, id);
   return { id, jobId, thaw: thaw.open, expireLease };

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import type { JobSpec } from "../../src/dispatcher/types.js";
-import { gate, newCircle, shareRedis } from "../support/queue.js";
+import { newCircle, shareRedis } from "../support/queue.js";
 
 const bench = shareRedis();
 const VARYING = ["id", "worker_id", "ticket", "token", "actor", "created_at", "updated_at", "cost"];
@@ -44,9 +45,9 @@ test("a job with a slip leaves the same behind as one without", async () => {
 
 test("a job that is depended on, or deleted behind our back, is not finished from its slip", async () => {
   const circle = await newCircle(bench);
-  const first = gate();
+  const first = latch();
   const ran: string[] = [];
-  await circle.serve(({ script }) => ran.push(script) && first.opened);
+  await circle.serve(({ script }) => ran.push(script) && first.promise);
   const parent = await circle.submit("parent");
   await bench.raw.del(`hero:job:${await circle.submit("deleted")}`);
   const child = await circle.submit("child", { dependencies: [parent] });

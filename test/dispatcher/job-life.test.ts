@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import { Dispatcher, InvalidJobError, JobNotFoundError, JobStateError, UnavailableError } from "../../src/index.js";
-import { gate, newCircle, shareRedis, times } from "../support/queue.js";
+import { newCircle, shareRedis, times } from "../support/queue.js";
 
 const bench = shareRedis();
 const echo = ({ script }: { script: string }) => script;
@@ -131,7 +132,7 @@ describe("stopping", () => {
 
   test.each(["stop", "delete"] as const)("%s interrupts a running job", async (action) => {
     const circle = await newCircle(bench);
-    const interrupted = gate();
+    const interrupted = latch();
     await circle.serve((_, { signal }) => new Promise(() => signal.addEventListener("abort", interrupted.open)));
     const id = await circle.submit("long");
     const ended = expect(bench.jobs.wait(id)).rejects.toMatchObject({ kind: "Cancelled" });
@@ -139,7 +140,7 @@ describe("stopping", () => {
       .poll(() => bench.raw.hmget(`hero:job:${id}`, "status", "watchers"))
       .toEqual(["started", expect.any(String)]);
     await bench.jobs[action](id);
-    await Promise.all([ended, interrupted.opened]);
+    await Promise.all([ended, interrupted.promise]);
     expect(await circle.stats()).toMatchObject({ pending: 0, in_flight: 0, counters: { cancelled: 1, failed: 0 } });
   });
 });

@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { latch } from "../../src/base/waiting.js";
 import type { QueueSettings } from "../../src/config/types.js";
 import { QueueFullError } from "../../src/dispatcher/errors.js";
 import type { JobSpec } from "../../src/dispatcher/types.js";
-import { gate, newCircle, shareRedis, times } from "../support/queue.js";
+import { newCircle, shareRedis, times } from "../support/queue.js";
 
 const bench = shareRedis();
 const inMs = (ms: number) => new Date(Date.now() + ms).toISOString();
@@ -48,8 +49,8 @@ describe.each([1, 5])("claiming %i at a time", (batch) => {
 test("behind 1,000 jobs of one caller, another's starts within one round", async () => {
   const circle = await newCircle(bench);
   const started: string[] = [];
-  const first = gate();
-  await circle.serve(({ caller_id }) => started.push(caller_id) === 1 && first.opened);
+  const first = latch();
+  await circle.serve(({ caller_id }) => started.push(caller_id) === 1 && first.promise);
   await Promise.all(times(1000, () => circle.submit("slow")));
   const id = await circle.submit("quick", { caller_id: "zoe" });
   first.open();
@@ -69,9 +70,9 @@ test("a backlog in the inbox is all sorted before the first choice", async () =>
 
 test("an idle actor takes what a busy one left in the lanes", async () => {
   const circle = await newCircle(bench);
-  const both = gate();
+  const both = latch();
   let running = 0;
-  const meet = () => (++running === 2 ? both.open() : both.opened);
+  const meet = () => (++running === 2 ? both.open() : both.promise);
   await Promise.all([circle.serve(meet), circle.serve(meet)]);
   await Promise.all([circle.run("1"), circle.run("2")]);
   expect((await circle.stats()).actors).toHaveLength(2);

@@ -59,14 +59,5 @@ export const newCircle = async ({ server, jobs }: Bench, queue?: Partial<QueueSe
   };
 };
 
-/** A promise that the test resolves, to hold a job for as long as it likes. */
-export const gate = () => {
-  let open!: () => void;
-  const opened = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  return { open, opened };
-};
-
 export const times = <Item>(count: number, make: (index: number) => Item) =>
   Array.from({ length: count }, (_, index) => make(index));

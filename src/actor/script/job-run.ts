@@ -2,7 +2,7 @@ import type { Job } from "../../dispatcher/types.js";
 import type { TransactionRecord } from "../../dispatcher/work.js";
 import { type Engine, parseJson, RhaiError, type RunOptions } from "../../rhai/index.js";
 import type { Admitted } from "../admit.js";
-import { timeoutMessage } from "../crew.js";
+import { STOPPED_MESSAGE, timeoutMessage } from "../crew.js";
 import type { ActorSettings } from "../launch-protocol.js";
 import { KeyValues } from "../store/key-values.js";
 import type { RecentValues } from "../store/recent-values.js";
@@ -113,7 +113,7 @@ export class JobRun {
 
   /** Throws if the job has run out of time or been stopped. */
   checkpoint(): void {
-    if (this.thread.main.wantsStop()) throw new RhaiError("Cancelled", "Script was stopped", { fatal: true });
+    if (this.thread.main.wantsStop()) throw new RhaiError("Cancelled", STOPPED_MESSAGE, { fatal: true });
     if (performance.now() >= this.#endsAt) throw new RhaiError("Timeout", this.timeoutMessage, { fatal: true });
   }
 

@@ -2,6 +2,7 @@
 
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { microsSince } from "../crew.js";
 import { type Batch, runsJavaScript, type ThreadData } from "../threads/thread-protocol.js";
 import { MainThread } from "./main-thread.js";
 import { Runner } from "./runner.js";
@@ -16,7 +17,7 @@ const serve = async (port: MessagePort, data: ThreadData): Promise<void> => {
       if (!main.begin((first + index) | 0)) break;
       const began = performance.now();
       const result = await runner.run(job);
-      const micros = Math.round((performance.now() - began) * 1000);
+      const micros = microsSince(began);
       main.report(Object.assign(result, { id: job.id, token: job.token, micros }));
       if (mayBlock) main.flush();
     }

@@ -1,5 +1,6 @@
+import { CEILING } from "../../base/ceilings.js";
 import type { ClaimedJob, Outcome, Progress, RunResult } from "../../dispatcher/work.js";
-import { type CrewHost, encodeLogs, failure, timeoutMessage } from "../crew.js";
+import { type CrewHost, encodeLogs, failure, microsSince, STOPPED_MESSAGE, timeoutMessage } from "../crew.js";
 import { ScriptThread } from "./script-thread.js";
 import { runsJavaScript, type ThreadSetup } from "./thread-protocol.js";
 
@@ -10,7 +11,6 @@ const BATCH_MEMORY_MS = 250;
 /** How long a script gets to notice its timeout or a stop, before its thread is ended. */
 const BACKSTOP_MS = 2000;
 const THREAD_START_MS = 60_000;
-const MAX_TIMEOUT_SECONDS = 86_400;
 const IDLE_THREAD_MS = 20_000;
 /** A station's first job is often an init script, and the last for a long time. */
 const IDLE_AFTER_FIRST_JOB_MS = 20;
@@ -81,7 +81,7 @@ export class Station {
     this.#waiting = this.#waiting.filter((other) => other !== job);
     if (this.#batch.at(-1) === job) {
       this.#thread?.stopRunningJob();
-      this.#setBackstop(BACKSTOP_MS, failure("Cancelled", "Script was stopped"));
+      this.#setBackstop(BACKSTOP_MS, failure("Cancelled", STOPPED_MESSAGE));
     }
     this.proceed();
   }
@@ -174,7 +174,7 @@ export class Station {
 
     if (this.#done >= begun) this.#rest();
     else if (!this.#backstop) {
-      const seconds = Math.min(Number(this.#batch.at(-1)?.timeout) || 0, MAX_TIMEOUT_SECONDS);
+      const seconds = Math.min(Number(this.#batch.at(-1)?.timeout) || 0, CEILING.timeoutSeconds);
       this.#setBackstop(Math.max(seconds, 0) * 1000 + BACKSTOP_MS, failure("Timeout", timeoutMessage(seconds)));
     }
   }
@@ -189,7 +189,7 @@ export class Station {
     const culprit = this.#batch[Math.max((this.#thread?.seal() ?? 0) - 1, 0)];
     const unreported = this.#batch.slice(this.#done);
     const logs = encodeLogs(this.#lines.splice(0));
-    const micros = Math.round((performance.now() - this.#postedAt) * 1000);
+    const micros = microsSince(this.#postedAt);
     this.#endThread();
     this.#rest();
     this.#batchSize = 1;

@@ -1,6 +1,7 @@
 import { messageOf } from "../../base/errors.js";
 import { passwordsIn, redactRedisUrl } from "../../config/redis-url.js";
 import type { CircleConfig } from "../../config/types.js";
+import { workQueueKey } from "../../dispatcher/keys.js";
 import type { Site } from "../site.js";
 import { fingerprintOf } from "../sources.js";
 import type { Credentials } from "../state/key-store.js";
@@ -74,7 +75,7 @@ export class Circle {
     return {
       name: this.name,
       public_key: plan.keys.publicKey,
-      queue: `hero:work_queue:${plan.keys.publicKey}`,
+      queue: workQueueKey(plan.keys.publicKey),
       url: (run?.server ?? this.#lastAddress)?.url ?? "",
       state,
       pids: this.pids,

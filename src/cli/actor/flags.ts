@@ -1,7 +1,6 @@
 import { parseArgs } from "node:util";
-import { InputError, messageOf } from "../base/errors.js";
-
-const MAX_CONCURRENCY = 256;
+import { CEILING } from "../../base/ceilings.js";
+import { InputError, messageOf } from "../../base/errors.js";
 
 export const ACTOR_HELP = `Usage: circles-actor -c KEY [-r URL] [options]
 
@@ -51,8 +50,8 @@ export const parseActorFlags = (args: string[]): ActorFlags => {
   if (empty) throw usageError(`--${empty[0]} needs a value.`);
   if (flags.circle && !flags.config) throw usageError("--circle needs --config.");
   const { concurrency = "1" } = flags;
-  if (!/^[1-9]\d*$/.test(concurrency) || Number(concurrency) > MAX_CONCURRENCY) {
-    throw usageError(`--concurrency must be a whole number from 1 to ${MAX_CONCURRENCY}.`);
+  if (!/^[1-9]\d*$/.test(concurrency) || Number(concurrency) > CEILING.concurrency) {
+    throw usageError(`--concurrency must be a whole number from 1 to ${CEILING.concurrency}.`);
   }
   return flags;
 };

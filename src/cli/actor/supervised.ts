@@ -1,13 +1,13 @@
 import { once } from "node:events";
-import type { ActorMessage, LauncherMessage } from "../actor/launch-protocol.js";
-import { type ActorFlags, usageError } from "./actor-flags.js";
-import type { Setting } from "./actor-setting.js";
+import type { ActorMessage, LauncherMessage } from "../../actor/launch-protocol.js";
+import { type ActorFlags, usageError } from "./flags.js";
+import type { Surroundings } from "./surroundings.js";
 
 /** Past this many unsent messages, printed lines are left to the jobs' logs. */
 const MAX_BACKLOG = 10_000;
 
 /** An actor under the launcher: it gets its settings, and sends its logs, over the IPC channel. */
-export const joinLauncher = async (flags: ActorFlags): Promise<Setting> => {
+export const joinLauncher = async (flags: ActorFlags): Promise<Surroundings> => {
   const workerId = flags["circle-public-key"];
   if (!process.send || !workerId) throw usageError("--supervised is only for the launcher.");
   for (const signal of ["SIGINT", "SIGHUP"]) process.on(signal, () => {});

@@ -1,7 +1,7 @@
-import type { ActorSettings, LogLevel } from "../actor/launch-protocol.js";
+import type { ActorSettings, LogLevel } from "../../actor/launch-protocol.js";
 
 /** What differs between an actor under the launcher and one that runs alone. */
-export interface Setting {
+export interface Surroundings {
   workerId: string;
   actorId?: string;
   redisUrl?: string;

@@ -1,13 +1,14 @@
-import { actorSettings, type LogLevel } from "../actor/launch-protocol.js";
-import { printableLine } from "../base/printable.js";
-import { circleDefaults } from "../config/defaults.js";
-import type { CircleConfig } from "../config/types.js";
-import { type ActorFlags, usageError } from "./actor-flags.js";
-import type { Setting } from "./actor-setting.js";
-import { tell } from "./output.js";
+import { actorSettings, type LogLevel } from "../../actor/launch-protocol.js";
+import { printableLine } from "../../base/printable.js";
+import { circleDefaults } from "../../config/defaults.js";
+import type { CircleConfig } from "../../config/types.js";
+import { workQueueKey } from "../../dispatcher/keys.js";
+import { tell } from "../output.js";
+import { type ActorFlags, usageError } from "./flags.js";
+import type { Surroundings } from "./surroundings.js";
 
 /** An actor that someone started by hand: it reads its settings from flags and a config, and logs to stderr. */
-export const standAlone = async (flags: ActorFlags): Promise<Setting> => {
+export const standAlone = async (flags: ActorFlags): Promise<Surroundings> => {
   const circle = flags.config ? await loadCircle(flags.config, flags.circle) : undefined;
   const settings = circle ? actorSettings(circle) : circleDefaults();
   const workerId = await queueName(flags, circle);
@@ -23,15 +24,15 @@ export const standAlone = async (flags: ActorFlags): Promise<Setting> => {
     level: flags.verbose ? "debug" : "info",
     log: write,
     print: (jobId, line) => write("print", `[${jobId}] ${line}`),
-    ready: () => write("info", `Taking jobs from hero:work_queue:${workerId}`),
+    ready: () => write("info", `Taking jobs from ${workQueueKey(workerId)}`),
     draining: (running) => write("info", `Stopping, with ${running} running. A second signal stops at once.`),
     stopSignals: ["SIGINT", "SIGTERM", "SIGHUP"],
   };
 };
 
 const loadCircle = async (path: string, name: string | undefined): Promise<CircleConfig> => {
-  const { loadConfig } = await import("../config/load.js");
-  const { requireCircle } = await import("../config/circle-name.js");
+  const { loadConfig } = await import("../../config/load.js");
+  const { requireCircle } = await import("../../config/circle-name.js");
   const { circles } = loadConfig(path);
   if (name !== undefined) return requireCircle(circles, name);
   if (circles.length === 1) return circles[0] as CircleConfig;
@@ -40,7 +41,7 @@ const loadCircle = async (path: string, name: string | undefined): Promise<Circl
 
 const queueName = async (flags: ActorFlags, circle: CircleConfig | undefined): Promise<string> => {
   const key = flags["circle-public-key"];
-  const { keyPairFromSecret, normalizePublicKey } = await import("../identity/keys.js");
+  const { keyPairFromSecret, normalizePublicKey } = await import("../../identity/keys.js");
   if (key) return normalizePublicKey(key) ?? key;
   if (circle?.secret_key) return keyPairFromSecret(circle.secret_key).publicKey;
   if (flags["worker-id"]) return flags["worker-id"];
