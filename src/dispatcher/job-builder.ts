@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { stringifyExact } from "../base/exact-json.js";
 import { encodeJob } from "./job-fields.js";
 import type { Jobs } from "./jobs.js";
 import type { Job, JobPriority, JobResult, JobSpec, WaitOptions } from "./types.js";
@@ -74,9 +75,9 @@ export class JobBuilder {
     return this.#set("session", session);
   }
 
-  /** Any value that JSON can hold. The script sees it as the constant `input`. */
+  /** Any value that JSON can hold, bigints included. The script sees it as the constant `input`. */
   input(value: unknown): this {
-    return this.#set("input", JSON.stringify(value));
+    return this.#set("input", stringifyExact(value));
   }
 
   /** The job, checked and given an id, but not stored. */

@@ -31,7 +31,10 @@ type StoredJob = Readonly<Record<string, string | undefined>>;
 
 /** The actor's check of a job's hash: that it is the job that was signed, and that this circle may run it now. */
 export const authorizeJob = (stored: StoredJob, circle: CircleIdentity, now: number = Date.now()): Authority => {
-  if (!stored.signed_job) throw tooFewSignatures(0, circle.policy);
+  if (!stored.signed_job) {
+    if (!stored.signatures || stored.signatures === "[]") throw tooFewSignatures(0, circle.policy);
+    throw new SignatureError('The job has "signatures", but no "signed_job" with the text that they cover.');
+  }
   const signatories = verifySignatures(stored.signed_job, parse(stored.signatures));
   const job = parse(stored.signed_job) as JobDocument | undefined;
   const authority = admit(job ?? {}, signatories, circle, now);
@@ -63,7 +66,8 @@ export const isForCircle = (runner: string, { publicKey, name }: CircleIdentity)
 const admit = (job: JobDocument, signatories: string[], circle: CircleIdentity, now: number): Authority => {
   const text = textFields(job);
   for (const [field, value] of Object.entries(text)) {
-    if (typeof value !== "string" || value === "") throw new SignatureError(`A signed job needs "${field}".`);
+    if (typeof value !== "string" || (value === "" && field !== "payload"))
+      throw new SignatureError(`A signed job needs "${field}".`);
   }
   if (!isForCircle(text.runner as string, circle)) {
     throw new SignatureError(`The job is meant for another circle: its runner is ${JSON.stringify(text.runner)}.`);
@@ -105,12 +109,13 @@ const tooFewSignatures = (counted: number, policy?: SignaturePolicy): SignatureE
   new SignatureError(
     policy
       ? `This circle runs only jobs with signatures from ${policy.threshold} of its signers, and the job has ${counted}.`
-      : "The job has signatures but no signed_job that they cover.",
+      : "The job has no signatures.",
   );
 
+/** The canonical form has no negative zero. */
 const parse = (json: string | undefined): unknown => {
   try {
-    return json ? JSON.parse(json) : undefined;
+    return json ? JSON.parse(json, (_key, part) => (part === 0 ? 0 : part)) : undefined;
   } catch {
     throw new SignatureError("A field of the signed job is not valid JSON.");
   }

@@ -1,5 +1,6 @@
 import canonicalize from "canonicalize";
 import { CEILING } from "../base/ceilings.js";
+import { messageOf } from "../base/errors.js";
 import { holdsBigint } from "../base/exact-json.js";
 import { signText, verifyText } from "./ecdsa.js";
 import { type KeyPair, keyPairFromSecret, normalizePublicKey } from "./keys.js";
@@ -35,8 +36,12 @@ export const canonicalJob = ({ signatures: _, updated_at: __, ...signed }: JobDo
   if (holdsBigint(signed)) {
     throw new SignatureError("A signature cannot cover an integer beyond 2^53 exactly. Put it in a string.");
   }
-  // The package is CommonJS, though its types declare a default export.
-  return (canonicalize as unknown as (value: object) => string)(signed);
+  try {
+    // The package is CommonJS, though its types declare a default export.
+    return (canonicalize as unknown as (value: object) => string)(signed);
+  } catch (error) {
+    throw new SignatureError(`The job has no canonical form: ${messageOf(error)}.`);
+  }
 };
 
 /** A copy of the job with this key's signature added, in place of any earlier one by the same key. */

@@ -21,7 +21,7 @@ describe("the library", () => {
       return { script: job.script, env: job.env_vars, input: job.input };
     });
     const dispatcher = await connect(circle.id);
-    const job = dispatcher.newJob().script("s").envVars({ A: "1" }).input([1]).timeout(5).build();
+    const job = dispatcher.newJob().script("s").envVars({ A: "1" }).input([1n]).timeout(5).build();
 
     await dispatcher.createJob(job);
     expect(await dispatcher.getJobStatus(job.id)).toBe("created");

@@ -147,5 +147,6 @@ describe("a circle's check", () => {
       circle.publicKey,
     ]);
     expect(() => authorizeJob(hash, circle, NOW)).toThrow("the job has 0");
+    expect(() => authorizeJob({ ...hash, signatures: "[{}]" }, circle, NOW)).toThrow('no "signed_job"');
   });
 });

@@ -54,6 +54,10 @@ test("the init script and the owner's jobs carry the circle's signature", async 
   expect(launcher.ready.circles[0].init).toMatchObject({ output: public_key });
   const owner = await connectAs(url, { secretKey: secret_key });
   expect((await owner.play("[SIGNATORIES, input]", { timeout: 5, input: 7 })).value).toEqual([[public_key], 7]);
+  expect((await owner.play("")).output).toBe("");
+  const playWith = (input_json: string) => owner.call("play", { script: "input", input_json });
+  expect(await playWith("[-0.0, 9007199254740993]")).toMatchObject({ output: "[-0.0, 9007199254740993]" });
+  for (const text of ["{", "1e999"]) await expect(playWith(text)).rejects.toMatchObject({ code: -32602 });
   await expect(owner.runJob(newJob({}, [ann]))).rejects.toThrow("the job has 1");
 });
 
