@@ -4,6 +4,8 @@ import type { ControlClient } from "../launcher/control/client.js";
 import type { CircleAccess, LauncherStatus } from "../launcher/status.js";
 import { RPC_CODE, RpcError } from "../rpc/errors.js";
 import { optionsWithEnvironment } from "./environment.js";
+import { tell } from "./output.js";
+import { isSilent, SILENCE_NOTICE } from "./silence.js";
 
 export const DEFAULT_CONFIG = "circles.json";
 
@@ -50,6 +52,7 @@ const findLauncher = async ({ config, stateDir }: Whereabouts): Promise<ControlC
   const otherConfigs: string[] = [];
   const connect = async (path: string): Promise<ControlClient | undefined> => {
     const client = await ControlClient.connect(path);
+    if (client) void isSilent(client).then((silent) => silent && tell(SILENCE_NOTICE));
     if (!client || !config || stateDir) return client;
     const running = (await client.callUnlessGone<LauncherStatus>("launcher_status"))?.config;
     if (running && isSameConfig(running, config)) return client;

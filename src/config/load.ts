@@ -5,6 +5,7 @@ import { readText } from "../base/read-text.js";
 import { checkAccess, checkUnique, resolveSecrets } from "./checks.js";
 import { ConfigDocument } from "./document.js";
 import { type Draft, mergeLayers } from "./draft.js";
+import { HOST } from "./hosts.js";
 import { type Shape, shapeOf } from "./json-schema.js";
 import { parseEntry } from "./parse-entry.js";
 import { ConfigError, describeProblem, type Path, type Problem } from "./problems.js";
@@ -46,6 +47,9 @@ export const parseConfig = (value: unknown, folder: string = process.cwd(), opti
 const fileShape = (isList: boolean): Shape => shapeOf(isList ? listFormSchema : objectFormSchema);
 
 const validate = (document: ConfigDocument, folder: string, options: LoadOptions): Config => {
+  if (options.host && !HOST.pattern.test(options.host)) {
+    throw new InputError(`--host must be ${HOST.expected}, not ${JSON.stringify(options.host)}.`);
+  }
   const added = (options.added ?? []).map(({ source, entry }): Entry => {
     const own = new ConfigDocument(source, JSON.stringify(entry) ?? "", () => shapeOf(circleSchema), false);
     return { document: own, path: [], value: own.value };

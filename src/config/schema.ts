@@ -2,6 +2,7 @@ import * as z from "zod";
 import { CEILING } from "../base/ceilings.js";
 import { MEBIBYTE } from "../base/units.js";
 import * as field from "./fields.js";
+import { HOST } from "./hosts.js";
 
 export const MAX_CIRCLES = 1000;
 
@@ -76,7 +77,7 @@ const signaturesSchema = field.section({
 export const defaultsSchema = field
   .section({
     script_path: field.path().describe("The init script, run on every start with the circle's own key as caller."),
-    host: field.matching(/^[\w.:%[\]-]{1,253}$/, "a host name or IP address").describe("The address to listen on."),
+    host: field.matching(HOST.pattern, HOST.expected).describe("The address to listen on."),
     auth: z.boolean("true or false").describe("Whether clients must sign in. Can be off only on loopback."),
     members: field.listOf(field.member()).describe('The public keys that may use the circle. "*" means anyone.'),
     admin_secret_env: field.variableName().describe("The environment variable that holds the secret for job.run."),

@@ -72,6 +72,12 @@ describe("a good config", () => {
     expect(load(one({ secret_key_env: "K" }), {}, { env: { K: `0x${SECRET}\n` } }).circles[0]?.secret_key).toBe(SECRET);
   });
 
+  test("holds the host flag to the rule of the key", () => {
+    for (const host of ["::", "[::1]", "fe80::1%eth0", "::ffff:127.0.0.1", "my-host.test"])
+      expect(load(one({ members: ["*"] }), {}, { host }).circles).toHaveLength(1);
+    expect(() => load(one({}), {}, { host: "127.0.0.1:8090" })).toThrow("--host must be a host name or IP address");
+  });
+
   test("warns of id", () => {
     expect(load(one({ id: 1 })).warnings).toEqual([expect.stringMatching(/:5:5: \[0\]\.id: Obsolete/)]);
   });
@@ -140,6 +146,7 @@ describe("a bad config", () => {
     ['[{"name": "a"\n "port": 1}]', "f:2:2: A comma is missing"],
     ["[{“name”: 1}]", "straight double quotes"],
     ["[".repeat(100_000), "deeper than the limit"],
+    [one({ host: "localhost:8090" }), "IP address, without a port"],
     [one({ host: "0.0.0.0" }), 'List who may enter in "members"'],
     [one({ host: "0.0.0.0", auth: false }), "off only on loopback"],
     [one({ auth: false, members: [KEY] }), "cannot be told apart"],

@@ -2,7 +2,9 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { isSilent } from "../../src/cli/silence.js";
 import { CircleClient, launch } from "../../src/index.js";
+import { ControlClient } from "../../src/launcher/control/client.js";
 import { LAUNCHER, runLauncher } from "../support/cli.js";
 import { startLauncher, type TestLauncher } from "../support/launch.js";
 import { tempFolder } from "../support/temp.js";
@@ -93,6 +95,14 @@ describe("with a launcher running", () => {
     expect(await offers("stop", "")).toEqual({ stdout: "main\nnoisy", stderr: "", exitCode: 0 });
   });
 
+  test("a suspended launcher is noticed", async () => {
+    const control = (await ControlClient.connect(launcher.stateDir))!;
+    launcher.child.kill("SIGSTOP");
+    const verdict = await isSilent(control, 50).finally(() => launcher.child.kill("SIGCONT"));
+    control.close();
+    expect([verdict, await isSilent(control, 50)]).toEqual([true, false]);
+  });
+
   test("reset is refused", async () => {
     expect(await launcher.run("reset", "--yes")).toMatchObject({
       exitCode: 1,
@@ -116,6 +126,14 @@ test("--detach returns when ready; after down, logs still reads, and reset asks 
   expect(await run("reset")).toMatchObject({ exitCode: 2, stderr: expect.stringContaining("--yes") });
   await run("reset", "--yes");
   expect(readdirSync(cwd)).toEqual(["circles.json"]);
+});
+
+test("--detach does not report success when it is interrupted", async () => {
+  const cwd = tempFolder({ "circles.json": [{ name: "main", port: 0, actor_command: shell("echo up; sleep 600") }] });
+  const detaching = execa(process.execPath, [LAUNCHER, "--detach"], { cwd, reject: false });
+  detaching.stderr.once("data", () => detaching.kill("SIGINT"));
+  expect((await detaching).exitCode).toBe(130);
+  expect(existsSync(join(cwd, ".circles/control.sock"))).toBe(false);
 });
 
 test("--detach passes on why it could not start", async () => {

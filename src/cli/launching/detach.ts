@@ -45,7 +45,10 @@ export const detach = async (options: LauncherOptions, logFormat: LogFormat, jso
     if (report.ready.circles.some(({ state }) => state === "failed")) process.exitCode = EXIT.failure;
   } else if (report && "error" in report) {
     throw report.isInputError ? new InputError(report.error) : new Error(report.error);
-  } else if (!isInterrupted) {
+  } else if (isInterrupted) {
+    // Not 0, on which a script would go on as if the circles were up.
+    process.exitCode = EXIT.forced;
+  } else {
     throw new Error("The launcher ended before it was ready. Run it without --detach to see why.");
   }
 };
