@@ -18,7 +18,9 @@ export type RedisAddress = {
   | { kind: "sentinel"; sentinels: Endpoint[]; master: string; sentinelPassword?: string }
 );
 
-const URL_PARTS = /^(?<scheme>[a-z+]+):\/\/(?:(?<login>[^/]*)@)?(?<hosts>[^/?]*)(?<path>[^?]*)(?:\?(?<query>.*))?$/i;
+/** A password can hold a bare "@", in the login or among the options, so a login ends before a password option. */
+const URL_PARTS =
+  /^(?<scheme>[a-z+]+):\/\/(?:(?<login>(?:(?![?&]\w*password=)[^/])*)@)?(?<hosts>[^/?]*)(?<path>[^?]*)(?:\?(?<query>.*))?$/i;
 const FORMS = "redis://, rediss://, unix://, redis+sentinel:// or rediss+sentinel://";
 
 /** WHATWG URLs cannot hold Sentinel's list of hosts, hence our own reading. Errors never repeat the URL's secrets. */
@@ -55,9 +57,12 @@ export const parseRedisUrl = (url: string): RedisAddress => {
   };
 };
 
-/** The URL as it may be shown. */
+/** The URL as it may be shown, even a malformed one. Options go first, since an "@" in one would pass for a login's. */
 export const redactRedisUrl = (url: string): string =>
-  url.replace(/(\/\/[^:/]*:).*@/, "$1***@").replace(/(password=)[^&]*/g, "$1***");
+  url
+    .replace(/([?&]\w*password=)[^&]*/g, "$1***")
+    .replace(/(\/\/[^:/]*:).*@/, "$1***@")
+    .replace(/(password=)[^&]*/g, "$1***");
 
 export const hasRedisSecret = (url: string): boolean => redactRedisUrl(url) !== url;
 
@@ -72,8 +77,8 @@ export const passwordsIn = (url: string | undefined): string[] => {
 /** A URL that can stand in a process's arguments, which every user of the machine can read. */
 export const withoutPasswords = (url: string): string =>
   url
-    .replace(/\/\/([^:/]*):[^/]*@/, (_login, user: string) => (user ? `//${user}@` : "//"))
     .replace(/(?<=[?&])\w*password=[^&]*&?/g, "")
+    .replace(/\/\/([^:/]*):[^/]*@/, (_login, user: string) => (user ? `//${user}@` : "//"))
     .replace(/[?&]$/, "");
 
 const parseOptions = (query: string | undefined, form: string): Partial<Record<string, string>> => {

@@ -68,6 +68,7 @@ test("a log file that cannot be written is reported once", () => {
 test.each([
   ["redis://:secret@host:1/2", "redis://host:1/2"],
   ["rediss://user:p@ss:word@host", "rediss://user@host"],
+  ["redis://db.test:7000?password=se@cret", "redis://db.test:7000"],
   ["unix:///run/redis.sock?password=secret&db=2", "unix:///run/redis.sock?db=2"],
   ["redis+sentinel://a,b/main?password=x&sentinel_password=y", "redis+sentinel://a,b/main"],
   ["redis://host:6380", "redis://host:6380"],
