@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server } from "node:http";
+import { createServer, type Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { InputError, messageOf } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
@@ -58,22 +58,6 @@ export const listen = async (server: Server, { circle, limits, logger, traffic }
     clearTimeout(timer);
   };
   return { url: `${circle.tls ? "wss" : "ws"}://${reachableHost(host)}:${port}`, port, close };
-};
-
-/**
- * Serves a request that offered some other protocol, as Java's HTTP client offers HTTP/2. Node has let go of the socket
- * by now, so the request is put back without the offer, for it to read again.
- */
-export const declineUpgrade = (server: Server, request: IncomingMessage, head: Buffer): void => {
-  const { method, url, httpVersion, socket } = request;
-  const { upgrade: _, ...headers } = request.headersDistinct;
-  const lines = Object.entries(headers).flatMap(([name, values = []]) =>
-    values.map((value) => `${name}: ${value}\r\n`),
-  );
-  socket.unshift(
-    Buffer.concat([Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join("")}\r\n`, "latin1"), head]),
-  );
-  server.emit("encrypted" in socket ? "secureConnection" : "connection", socket);
 };
 
 /** A wildcard is an address to listen on, not one to connect to. */

@@ -11,7 +11,7 @@ import type { Nonce } from "./access/nonces.js";
 import type { PortLimits } from "./limits.js";
 import type { Traffic } from "./traffic.js";
 
-export interface CircleStatus {
+export interface PortStatus {
   state: string;
   restarts?: number;
 }
@@ -25,7 +25,7 @@ export interface CircleServerOptions {
   adminSecret: string;
   dispatcher: Jobs;
   logger: Logger;
-  status(): CircleStatus;
+  status(): PortStatus;
   /** Served beside the built-in methods. Each needs a `guard`, such as `requireCaller`, unless it is public. */
   methods?: readonly PortMethod[];
   /** Served in place of a circle's methods, by a port that is not a circle's. */

@@ -2,10 +2,11 @@ import type { RequestListener } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Gate } from "./access/gate.js";
 import { portLimits } from "./limits.js";
-import { createHttpServer, declineUpgrade, listen } from "./listener.js";
+import { createHttpServer, listen } from "./listener.js";
 import type { CircleServerOptions, Port } from "./port.js";
 import { createService } from "./service.js";
 import { Traffic } from "./traffic.js";
+import { declineUpgrade } from "./websocket/decline-upgrade.js";
 import { WebSocketEndpoint } from "./websocket/endpoint.js";
 
 export interface CircleServer {

@@ -19,7 +19,7 @@ export interface Place {
   borrowed?: string;
 }
 
-export const variableName = (binding: Binding): string => `v${binding.id}`;
+const variableName = (binding: Binding): string => `v${binding.id}`;
 
 export const parameterName = (binding: Binding): string => `p${binding.id}`;
 

@@ -7,7 +7,7 @@ import { intoHost } from "./host.js";
 import type { Run } from "./run.js";
 
 /** Stands for a property of the map, so that the script can also change it. */
-export class PropertyReference {
+class PropertyReference {
   readonly name: string;
   constructor(name: string) {
     this.name = name;
