@@ -4,7 +4,7 @@ import { within } from "../base/waiting.js";
 import type { Log } from "../dispatcher/connection.js";
 import type { QueueConfig } from "../dispatcher/settings.js";
 import type { ClaimedJob, Outcome, Progress, StoreListing, StoreRead, StoreValues } from "../dispatcher/work.js";
-import type { Orders, Report, WorkQueue } from "../dispatcher/work-queue.js";
+import type { Handover, Orders, Report, WorkQueue } from "../dispatcher/work-queue.js";
 import type { Crew, CrewHost } from "./crew.js";
 
 /** While jobs run, this is how soon a stop request is noticed. */
@@ -46,12 +46,15 @@ export class ClaimLoop implements CrewHost {
   #timerAt = Number.POSITIVE_INFINITY;
   #sortingRounds = 0;
   #thoroughAt = 0;
+  #leaseMs = 0;
   #lastError?: string;
+  /** Stands from an exchange's reply until the next exchange, which would not list a job taken under it. */
+  #offer?: string;
 
   private constructor(options: ClaimLoopOptions, first: Orders) {
     this.#options = options;
     this.#crew = options.createCrew(this, first.settings);
-    options.queue.onWork(() => this.#workMayWait());
+    options.queue.onWork((handover) => this.#workMayWait(handover));
     this.#ended = this.#run();
   }
 
@@ -121,8 +124,12 @@ export class ClaimLoop implements CrewHost {
     return this.#held.size === 0 && this.#outcomes.length === 0;
   }
 
-  #workMayWait(): void {
-    if (this.#crew.room().room > 0) this.#want();
+  #workMayWait(handover?: Handover): void {
+    if (handover && handover.offer === this.#offer && this.#state === "serving") {
+      this.#offer = undefined;
+      this.#accept([handover.job]);
+      this.#wantIn(this.#beatMs());
+    } else if (this.#crew.room().room > 0) this.#want();
     else this.#wantIn(WAKE_DELAY_WHEN_BUSY_MS);
   }
 
@@ -168,6 +175,7 @@ export class ClaimLoop implements CrewHost {
 
   async #exchange(): Promise<void> {
     this.#wanted = false;
+    this.#offer = undefined;
     const report = this.#report();
     const readers = this.#afterNext.splice(0);
     if (report.outcomes.length > 0) this.#afterCurrent = readers;
@@ -202,18 +210,26 @@ export class ClaimLoop implements CrewHost {
     const { queue, config } = this.#options;
     if (this.#state === "closed") return;
     for (const id of orders.lost) this.#giveUp(id);
-    if (this.#state === "serving" && orders.jobs.length > 0) {
-      for (const job of orders.jobs) this.#held.set(job.id, job);
-      this.#crew.accept(orders.jobs);
-    }
+    if (this.#state === "serving" && orders.jobs.length > 0) this.#accept(orders.jobs);
+    this.#offer = orders.offer;
+    this.#leaseMs = orders.settings.lease * 1000;
     if (config && !orders.configured) queue.configure(config).catch(() => {});
 
     this.#sortingRounds = orders.again ? this.#sortingRounds + 1 : 0;
     if (orders.again) this.#wanted = true;
     else if (this.#state === "serving" && this.#crew.room().room > 0) queue.watchInbox();
-    const [longest, share] =
-      this.#held.size > 0 ? [BUSY_BEAT_MS, SHARE_OF_LEASE.busy] : [LONGEST_BEAT_MS, SHARE_OF_LEASE.idle];
-    this.#wantIn(Math.min(longest, orders.settings.lease * 1000 * share, orders.timer_ms ?? longest));
+    this.#wantIn(Math.min(this.#beatMs(), orders.timer_ms ?? LONGEST_BEAT_MS));
+  }
+
+  #accept(jobs: ClaimedJob[]): void {
+    for (const job of jobs) this.#held.set(job.id, job);
+    this.#crew.accept(jobs);
+  }
+
+  #beatMs(): number {
+    return this.#held.size > 0
+      ? Math.min(BUSY_BEAT_MS, this.#leaseMs * SHARE_OF_LEASE.busy)
+      : Math.min(LONGEST_BEAT_MS, this.#leaseMs * SHARE_OF_LEASE.idle);
   }
 
   #giveUp(id: string): void {

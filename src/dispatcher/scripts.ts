@@ -13,6 +13,7 @@ import commit from "./lua/lib/commit.lua";
 import ending from "./lua/lib/ending.lua";
 import express from "./lua/lib/express.lua";
 import foreign from "./lua/lib/foreign.lua";
+import handover from "./lua/lib/handover.lua";
 import inbox from "./lua/lib/inbox.lua";
 import job from "./lua/lib/job.lua";
 import lanes from "./lua/lib/lanes.lua";
@@ -48,6 +49,7 @@ const MODULES = {
   Ending: ending,
   Express: express,
   Foreign: foreign,
+  Handover: handover,
   Inbox: inbox,
   Lanes: lanes,
   Leases: leases,

@@ -42,9 +42,17 @@ export interface Orders {
   again: boolean;
   /** When the next retry, deadline or end of a lease is due. */
   timer_ms?: number;
+  /** For an idle actor: the number under which Redis may hand it a job unasked. */
+  offer?: string;
   /** False if Redis has no settings for the circle, and uses the defaults. */
   configured: boolean;
   settings: { lease: number; session_ttl: number };
+}
+
+/** A job that Redis has leased to the actor on the strength of an offer. */
+export interface Handover {
+  offer: string;
+  job: ClaimedJob;
 }
 
 /** One actor's end of a circle's queue. */
@@ -68,9 +76,11 @@ export class WorkQueue {
   }
 
   /** `listener` hears whenever there may be work. */
-  onWork(listener: () => void): void {
+  onWork(listener: (handover?: Handover) => void): void {
     this.#onWork = listener;
-    this.#links.listener.on("message", listener).on("ready", listener);
+    this.#links.listener
+      .on("message", (_channel: string, message: string) => listener(readHandover(message)))
+      .on("ready", () => listener());
   }
 
   /** Has the listener called once the inbox is not empty. Moving its head onto itself waits without taking. */
@@ -112,6 +122,11 @@ export class WorkQueue {
     closeLinks(this.#links);
   }
 }
+
+const readHandover = (message: string): Handover | undefined => {
+  const [, offer, token] = /^(\d+) (\d+)\n/.exec(message) ?? [];
+  return offer && token ? { offer, job: readSlip(token, message) } : undefined;
+};
 
 const readSlip = (token: string, slip: string): ClaimedJob => {
   const job: ClaimedJob = JSON.parse(slip.slice(slip.indexOf("\n") + 1));

@@ -1,7 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { latch } from "../../src/base/waiting.js";
 import type { JobSpec } from "../../src/dispatcher/types.js";
-import { newCircle, shareRedis } from "../support/queue.js";
+import { newCircle, shareRedis, times } from "../support/queue.js";
 
 const bench = shareRedis();
 const VARYING = ["id", "worker_id", "ticket", "token", "actor", "created_at", "updated_at", "cost"];
@@ -56,4 +56,24 @@ test("a job that is depended on, or deleted behind our back, is not finished fro
   expect(ran).toEqual(["parent", "child"]);
   expect(await bench.raw.exists(`hero:slips:${circle.id}`)).toBe(0);
   expect((await circle.stats()).pending).toBe(0);
+});
+
+test("a job handed to an idle actor runs once, also when the actor is asking for work at that moment", async () => {
+  const circle = await newCircle(bench);
+  const ran: string[] = [];
+  await circle.serve(({ script }) => ran.push(script));
+  const listener = bench.raw.duplicate();
+  onTestFinished(() => listener.disconnect());
+  const handed: string[] = [];
+  await listener.on("message", (_, message) => message && handed.push(message)).subscribe(`hero:wake:${circle.id}`);
+
+  const scripts = times(200, (n) => `job ${n}`);
+  for (const [n, script] of scripts.entries()) {
+    if (n % 2) void bench.raw.publish(`hero:wake:${circle.id}`, "");
+    const { job_id } = await circle.run(script);
+    expect((await bench.jobs.get(job_id)).attempts).toBe(1);
+  }
+  expect(ran).toEqual(scripts);
+  expect(handed.length).toBeGreaterThan(0);
+  expect(await circle.stats()).toMatchObject({ pending: 0, in_flight: 0, counters: { finished: 200 } });
 });

@@ -2,7 +2,7 @@
 -- lists as held, and claims more. Sending it twice is safe: jobs claimed by a call whose reply was lost are not listed.
 -- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare,
 --            thorough, hurry, leaving }
--- reply:   { lost, again, timer_ms, settings, configured }, and after it what Claims.take gives
+-- reply:   { lost, again, timer_ms, offer, settings, configured }, and after it what Claims.take gives
 
 local circle, actor = Circle.of(request.worker_id), request.actor
 local key = Circle.held_key(circle, actor)
@@ -66,6 +66,9 @@ if circle.has_new_work and call('ZCARD', circle.actors_key) > 1 and Lanes.has_jo
   Circle.wake(circle)
 end
 
+local is_idle = request.room > 0 and held_count + #claimed + circle.pending == 0 and not again
+if not is_idle and circle.offer then Handover.withdraw(circle) end
+
 -- An idle actor wakes when another's lease would end, to take over its jobs.
 local timer = math.min(soonest(circle.timers_key), request.thorough and soonest(circle.actors_key) or math.huge)
 local settings = circle.settings
@@ -73,6 +76,7 @@ local reply = commit({
   lost = lost,
   again = again,
   timer_ms = timer < math.huge and math.max(math.ceil((timer - NOW) / 1000), 0) or nil,
+  offer = is_idle and Handover.offer(circle, actor) or nil,
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })

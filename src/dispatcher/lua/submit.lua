@@ -21,7 +21,7 @@ local function refuse(caller, full, entry)
   return { full = full, wait = wait or nil }
 end
 
-local function store(job, caller, entry)
+local function store(job, caller, entry, hands_over)
   job.receipt, job.watchers = entry.receipt, entry.watch and request.watcher
   if not entry.fresh then Retention.cancel(job) end
   Queueing.accept(job, caller)
@@ -31,7 +31,7 @@ local function store(job, caller, entry)
   elseif job.dependencies then
     Job.save(job)
     return Queueing.release(Job.load(job.id))
-  else
+  elseif not (hands_over and Handover.give(job, caller, cjson.encode(job))) then
     local json = entry.fresh and Circle.wake(caller.circle) and Express.suits(job) and cjson.encode(job)
     if json then Express.issue(job, caller, json) end
     Queueing.dispatch(job, caller)
@@ -49,7 +49,9 @@ local function submit(entry, may_exist)
   if entry.stored then return start_stored(entry.job.id) end
   local job = entry.job
   local caller = Job.caller(job)
-  local is_served = Circle.has_actors(caller.circle) and (entry.hold or Circle.wake(caller.circle))
+  local is_lone = not (may_exist or entry.hold or request.entries[2])
+  local hands_over = is_lone and Express.suits(job) and Handover.is_open(caller.circle)
+  local is_served = hands_over or Circle.has_actors(caller.circle) and (entry.hold or Circle.wake(caller.circle))
   if not is_served then Upkeep.run(caller.circle) end
   if may_exist and call('EXISTS', 'hero:job:' .. job.id) == 1 then
     local existing = Job.load(job.id)
@@ -58,7 +60,7 @@ local function submit(entry, may_exist)
   if Job.is_replay(job) then return 'replay' end
   local full = Pending.reserve(caller) and Admission.make_room(caller)
   if full then return refuse(caller, full, entry) end
-  store(job, caller, entry)
+  store(job, caller, entry, hands_over)
   return caller.circle.listening and 'heard' or 'new'
 end
 

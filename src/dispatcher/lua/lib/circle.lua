@@ -11,7 +11,7 @@ end
 function Circle.of(id)
   if circles[id] then return circles[id] end
   local state_key = 'hero:state:' .. id
-  local state = redis.call('HMGET', state_key, 'settings', 'ticket', 'pending')
+  local state = redis.call('HMGET', state_key, 'settings', 'ticket', 'pending', 'offer')
   local circle = {
     id = id,
     state_key = state_key,
@@ -26,6 +26,7 @@ function Circle.of(id)
     settings = cjson.decode(state[1] or DEFAULTS),
     ticket = tonumber(state[2]) or 0,
     pending = tonumber(state[3]) or 0,
+    offer = state[4],
     callers = {},
     counts = {},
   }

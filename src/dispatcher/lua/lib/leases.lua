@@ -3,14 +3,14 @@
 local Leases = {}
 local MAX_LOSSES = 3
 
-function Leases.grant(job, actor)
+function Leases.grant(job, actor, token)
   local caller = Job.caller(job)
   local circle = caller.circle
   Pending.remove(caller, job.id)
   if job.deadline then later('ZREM', circle.timers_key, job.id) end
   Job.move(job, 'leased')
   Job.set(job, 'actor', actor)
-  Job.set(job, 'token', Circle.next_ticket(circle))
+  Job.set(job, 'token', token or Circle.next_ticket(circle))
   Job.add(job, 'attempts', 1)
   later('HSET', Circle.held_key(circle, actor), job.id, job.token)
 end
@@ -44,6 +44,7 @@ end
 function Leases.revoke(circle, actor, blame)
   call('ZREM', circle.actors_key, actor)
   call('HDEL', 'hero:actor_info:' .. circle.id, actor)
+  Handover.withdraw(circle)
   if not circle.is_exchanging then circle.has_actors, circle.listening = nil, nil end
   local held = {}
   for id, token in pairs(to_map(call('HGETALL', Circle.held_key(circle, actor)))) do
