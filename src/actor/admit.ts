@@ -29,7 +29,8 @@ export const admit = (stored: StoredJob, circle: CircleIdentity): Admission | Pr
 const admitSigned = async (job: Job, stored: StoredJob, circle: CircleIdentity): Promise<Admission> => {
   const { authorizeJob } = await import("../identity/job-authority.js");
   try {
-    return { job, ...authorizeJob(stored, circle) };
+    const { input, ...authority } = authorizeJob(stored, circle);
+    return { job: { ...job, input }, ...authority };
   } catch (error) {
     return refuse(error);
   }

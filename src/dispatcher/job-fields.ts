@@ -24,9 +24,19 @@ const text = (mebibytes: number): Field => ({
 });
 
 const json = (mebibytes: number): Field => ({
-  expected: `JSON text of at most ${mebibytes} MiB`,
-  accepts: (value) => text(mebibytes).accepts(value) && tryParseJson(value as string) !== undefined,
+  expected: `JSON text of at most ${mebibytes} MiB, with numbers that fit a float`,
+  accepts: (value) => text(mebibytes).accepts(value) && isFiniteJson(tryParseJson(value as string)),
 });
+
+/** `1e999` parses, as infinity. A list in place of recursion, because any depth may come. */
+const isFiniteJson = (root: unknown): boolean => {
+  for (const left = [root]; left.length > 0; ) {
+    const value = left.pop();
+    if (value === undefined || (typeof value === "number" && !Number.isFinite(value))) return false;
+    if (value instanceof Object) for (const part of Object.values(value)) left.push(part);
+  }
+  return true;
+};
 
 const whole = (min: number, max: number): Field => ({
   expected: `a whole number from ${min} to ${max}`,

@@ -19,6 +19,8 @@ export interface Authority {
   signatories: string[];
   /** Until then, in epoch milliseconds, the job's id must be remembered to refuse a replay. */
   validUntil: number;
+  /** What the script must get. The hash may spell it otherwise, and to a script `2.0` is not `2`. */
+  input?: string;
 }
 
 /** The fields of a job's hash that carry its signatures. */
@@ -77,8 +79,12 @@ const admit = (job: JobDocument, signatories: string[], circle: CircleIdentity, 
     const counted = signatories.filter((key) => policy.signers.includes(key)).length;
     if (counted < policy.threshold) throw tooFewSignatures(counted, policy);
   }
-  return { signatories, validUntil: validUntil(job, now) };
+  return { signatories, validUntil: validUntil(job, now), input: signedInput(job) };
 };
+
+/** Canonical JSON has only doubles, so the circle itself signs an input as text. */
+const signedInput = ({ input, input_json }: JobDocument): string | undefined =>
+  typeof input_json === "string" ? input_json : JSON.stringify(input);
 
 const textFields = (job: JobDocument): Record<string, unknown> => ({
   id: job.id,
@@ -98,7 +104,7 @@ const changedField = (job: JobDocument, stored: StoredJob, circleKey: string): s
     executor: [job.executor || "rhai", stored.executor || "rhai"],
     env_vars: [job.env_vars ?? {}, parse(stored.env_vars) ?? {}],
     dependencies: [job.dependencies ?? [], parse(stored.dependencies) ?? []],
-    input: [job.input, parse(stored.input)],
+    input: [parse(signedInput(job)), parse(stored.input)],
     retries: [job.retries ?? 0, Number(stored.retries ?? 0)],
     timeout: [job.timeout || undefined, job.timeout ? Number(stored.timeout) : undefined],
   };

@@ -41,6 +41,12 @@ test("enough signatures, or the circle's own, let a job run and see who signed",
   expect((await push(signedBy([owner]))).value).toEqual([owner.publicKey]);
 });
 
+test("a script gets the input that was signed, however the hash spells it", async () => {
+  const script = "type_of(input)";
+  const hash = { ...signedBy([ann, ben], { script, input: 2 }), script, input: "2.0" };
+  expect((await push(hash)).output).toBe("i64");
+});
+
 test.each([
   ["no signature", () => ({ ...signedBy([ann]), signed_job: "", signatures: "" }), /from 2 of its signers.*has 0/],
   ["too few", () => signedBy([ann, stranger]), /has 1/],

@@ -6,7 +6,7 @@ import { Engine } from "circles-launcher/rhai";
 import Table from "cli-table3";
 
 const RUNS = 5;
-const TARGETS = { mean: 10, worst: 2, growth: 10 };
+const TARGETS = { mean: 10, worst: 2, growth: 8 };
 const pathOf = (name) => fileURLToPath(new URL(`rhai/${name}`, import.meta.url));
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 

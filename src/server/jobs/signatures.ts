@@ -1,9 +1,7 @@
-import { messageOf } from "../../base/errors.js";
 import type { JobSpec } from "../../dispatcher/types.js";
 import { authorizeDocument, signAsCircle, signatureFields } from "../../identity/job-authority.js";
 import { type JobDocument, SignatureError } from "../../identity/job-signatures.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
-import { invalidParams } from "../../rpc/params.js";
 import type { CallContext } from "../port.js";
 
 export interface Verified extends Pick<JobSpec, "signatures" | "signed_job" | "created_at"> {
@@ -31,10 +29,6 @@ export const checkSignatures = ({ port, address }: CallContext, job: JobDocument
 export const signForOwner = ({ port }: CallContext, spec: JobSpec): Promise<JobSpec> =>
   port.gate.turns.take(() => {
     const created_at = new Date().toISOString();
-    try {
-      const input: unknown = spec.input === undefined ? undefined : JSON.parse(spec.input);
-      return { ...spec, created_at, ...signAsCircle({ ...spec, input, created_at, signatures: [] }, port.keys) };
-    } catch (error) {
-      throw invalidParams(`input: ${messageOf(error)}`);
-    }
+    const document = { ...spec, input: undefined, input_json: spec.input, created_at, signatures: [] };
+    return { ...spec, created_at, ...signAsCircle(document, port.keys) };
   });
