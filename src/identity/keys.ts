@@ -1,4 +1,5 @@
-import { getPublicKey, Point, utils } from "@noble/secp256k1";
+import { createECDH } from "node:crypto";
+import { Point, utils } from "@noble/secp256k1";
 import { InputError } from "../base/errors.js";
 
 /** Both in lower-case hex; the public key is compressed. */
@@ -13,7 +14,10 @@ export const generateKeyPair = (): KeyPair => keyPairFromSecret(toHex(utils.rand
 export const keyPairFromSecret = (secretKey: string): KeyPair => {
   if (!isSecretKey(secretKey)) throw new InputError("A secret key must be a secp256k1 key of 64 hex digits.");
   const bytes = fromHex(secretKey) as Uint8Array;
-  return { secretKey: toHex(bytes), publicKey: toHex(getPublicKey(bytes)) };
+  // Noble would first build a table of points, which holds up a first launch by over 100 ms.
+  const curve = createECDH("secp256k1");
+  curve.setPrivateKey(bytes);
+  return { secretKey: toHex(bytes), publicKey: curve.getPublicKey("hex", "compressed") };
 };
 
 export const isSecretKey = (text: string): boolean => {
