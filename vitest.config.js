@@ -14,6 +14,8 @@ export default defineConfig({
     expect: { poll: { timeout: 30_000, interval: 25 } },
     // Most tests wait on other processes, so more files than cores can run at once.
     maxWorkers: 3,
+    // The source has no state at module level, so files can share what they import.
+    isolate: false,
     projects: [
       {
         extends: true,
