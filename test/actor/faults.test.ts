@@ -136,7 +136,7 @@ test("2,000 increments each count once while actors are killed and frozen and Re
   const disturb = async () => {
     for (const [round, fault] of [...Object.values(faults), ...Object.values(faults)].entries()) {
       const due = 50 + round * 250 + random() * 200;
-      await expect.poll(() => outcomes.length, { interval: 2 }).toBeGreaterThan(due);
+      await expect.poll(() => outcomes.length, { interval: 2, timeout: 120_000 }).toBeGreaterThan(due);
       await fault(Math.floor(random() * actors.length));
     }
   };

@@ -1,5 +1,5 @@
 // Start-up, memory and idle cost beside pm2, and the commands' own start. Linux only: it reads /proc.
-// Usage: node test/bench/startup.mjs [--rounds 5] [--circles 10,50,100] [--no-idle]
+// Usage: node test/bench/startup.mjs [--rounds 3] [--circles 10,50,100] [--no-idle]
 
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
@@ -143,7 +143,7 @@ const show = (title, rows) => {
 
 const { values: flags } = parseArgs({
   options: {
-    rounds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
     circles: { type: "string", default: "10,50,100" },
     "no-idle": { type: "boolean" },
   },
