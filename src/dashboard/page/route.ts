@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
 const VIEWS = ["circles", "jobs", "workflows", "logs", "console"] as const;
 export type View = (typeof VIEWS)[number];
@@ -24,7 +24,7 @@ export const go = (route: Route): void => {
 
 export const useRoute = (): Route => {
   const [route, setRoute] = useState(currentRoute);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const follow = (): void => setRoute(currentRoute());
     addEventListener("hashchange", follow);
     follow();

@@ -1,8 +1,8 @@
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 
-/** Acts on a key that is pressed alone, outside any field. */
+/** Acts on a key that is pressed alone, outside any field. It listens from the render on: `useEffect` would wait for the paint. */
 export const useKey = (actions: Record<string, (() => void) | undefined>): void =>
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listen = (event: KeyboardEvent): void => {
       const isTyping = event.target instanceof Element && event.target.matches("input, textarea, select");
       const act = actions[event.key];

@@ -1,5 +1,5 @@
 import type { TargetedKeyboardEvent, VNode } from "preact";
-import { useEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { Button } from "../../parts/button.js";
 import type { Transcript } from "./transcript.js";
 
@@ -8,7 +8,7 @@ const ROWS = { least: 2, most: 14 };
 export const Prompt = ({ circle, transcript }: { circle: string; transcript: Transcript }): VNode => {
   const { entries, draft, setDraft, run } = transcript;
   const field = useRef<HTMLTextAreaElement>(null);
-  useEffect(() => field.current?.focus(), []);
+  useLayoutEffect(() => field.current?.focus(), []);
   const canRun = draft.trim() !== "" && entries.every(({ ended }) => ended);
 
   const submit = (): void => {
