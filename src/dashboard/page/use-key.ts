@@ -1,6 +1,6 @@
 import { useLayoutEffect } from "preact/hooks";
 
-/** Acts on a key that is pressed alone, outside any field. It listens from the render on: `useEffect` would wait for the paint. */
+/** Acts on a key that is pressed alone, outside any field. `useEffect` would miss one pressed before the paint. */
 export const useKey = (actions: Record<string, (() => void) | undefined>): void =>
   useLayoutEffect(() => {
     const listen = (event: KeyboardEvent): void => {
