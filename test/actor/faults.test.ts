@@ -51,9 +51,14 @@ describe("an actor's jobs", () => {
 
   test("end as ActorLost after killing it three times, and those claimed beside them finish", async () => {
     const circle = await newCircle(bench, { lease: 600 });
-    const files = { "die.mjs": 'export const die = () => process.kill(process.pid, "SIGKILL");' };
+    // It takes its time, so that the actor's other thread would have claimed more jobs beside it.
+    const files = {
+      "die.mjs": 'export const die = () => new Promise(() => setTimeout(process.kill, 300, process.pid, "SIGKILL"));',
+    };
     const settings = { modules: ["die.mjs"], concurrency: 2, queue: { lease: 600 } };
-    const ids = await Promise.all(times(150, (n) => circle.submit(n === 100 ? "die()" : "1")));
+    const ids = await Promise.all(
+      times(150, (n) => circle.submit(n === 100 ? "die()" : n < 100 ? "1" : "sleep(0.05)")),
+    );
     const ended = Promise.all(
       ids.map((id) =>
         bench.jobs.wait(id).then(

@@ -51,11 +51,15 @@ for id, token in pairs(held) do
   end
 end
 
+-- A suspect is claimed alone, and must stay alone for as long as it runs.
+local only_id = held_count == 1 and next(held)
+local holds_suspect = only_id and Leases.is_suspect({ losses = try_call('HGET', 'hero:job:' .. only_id, 'losses') })
+
 -- A fair choice needs the whole inbox sorted first, unless the actor has waited too long for that.
 flush_all()
 local claimed = {}
 local most = request.thorough and math.huge or circle.pending
-if most > 0 and (request.hurry or not again) then
+if most > 0 and not holds_suspect and (request.hurry or not again) then
   local cut_short
   claimed, cut_short = Claims.take(circle, actor, request.room, request.spare, most, held_count)
   again = again or cut_short
