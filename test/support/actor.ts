@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { onTestFailed, onTestFinished } from "vitest";
 import { ACTOR } from "./cli.js";
 import { type Files, tempFolder } from "./temp.js";
 
@@ -24,7 +24,8 @@ export const spawnActor = async (circle: { id: string; redisUrl: string }, args:
     signal("SIGKILL");
     await exited;
   };
-  return { pid: child.pid!, exited, signal, kill, log: () => log };
+  const state = () => (child.exitCode ?? child.signalCode ?? "alive").toString();
+  return { pid: child.pid!, exited, state, signal, kill, log: () => log };
 };
 
 /** An actor that lasts as long as the test. `settings` are keys of circles.json, and `files` lie beside it. */
@@ -34,6 +35,11 @@ export const actorForTest = async (
 ) => {
   const folder = settings && tempFolder({ ...files, "circles.json": [{ name: "test", port: 0, ...settings }] });
   const actor = await spawnActor(circle, folder ? [...args, "--config", join(folder, "circles.json")] : args);
-  onTestFinished(actor.kill);
+  let lastState = "";
+  onTestFinished(() => {
+    lastState = actor.state();
+    return actor.kill();
+  });
+  onTestFailed(() => console.error(`Actor ${actor.pid} (${lastState}) logged:\n${actor.log()}`));
   return actor;
 };
