@@ -24,7 +24,7 @@ export const init = defineCommand({
   handler: async ({ folder }) => {
     const config = join(folder, DEFAULT_CONFIG);
     if (existsSync(config)) throw new InputError(`${config} already exists, and was left as it is.`);
-    const { firstFreePort } = await import("../free-port.js");
+    const { firstFreePort } = await import("../../launcher/circle/ports.js");
     const circle = { name: "main", port: await firstFreePort(8090), script_path: SCRIPT_PATH };
 
     const script = join(folder, SCRIPT_PATH);

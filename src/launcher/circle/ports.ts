@@ -4,6 +4,8 @@ import { errnoOf, messageOf } from "../../base/errors.js";
 import { withoutBrackets } from "../../config/hosts.js";
 import type { CircleConfig } from "../../config/types.js";
 
+const PORTS_TRIED = 100;
+
 export class PortError extends Error {
   override readonly name = "PortError";
 }
@@ -12,6 +14,14 @@ export class PortError extends Error {
 export const checkPorts = async (circles: CircleConfig[]): Promise<void> => {
   const problems = await Promise.all(circles.filter(({ port }) => port !== 0).map(tryPort));
   if (problems.some(Boolean)) throw new PortError(problems.filter(Boolean).join("\n"));
+};
+
+/** The first free loopback port from `start` on, else 0, which stands for any. */
+export const firstFreePort = async (start: number): Promise<number> => {
+  for (let port = start; port < start + PORTS_TRIED; port++) {
+    if (!(await listenFailure("127.0.0.1", port))) return port;
+  }
+  return 0;
 };
 
 export const describeListenFailure = ({ name, host, port }: CircleConfig, error: unknown): string => {
@@ -26,12 +36,18 @@ export const describeListenFailure = ({ name, host, port }: CircleConfig, error:
 };
 
 const tryPort = async (circle: CircleConfig): Promise<string | undefined> => {
+  const failure = await listenFailure(withoutBrackets(circle.host), circle.port);
+  return failure === undefined ? undefined : describeListenFailure(circle, failure);
+};
+
+/** Why nothing can listen there now, or nothing if the port is free. */
+const listenFailure = async (host: string, port: number): Promise<unknown> => {
   const server = createServer((socket) => socket.destroy());
   try {
-    await once(server.listen(circle.port, withoutBrackets(circle.host)), "listening");
+    await once(server.listen(port, host), "listening");
     await once(server.close(), "close");
     return undefined;
   } catch (error) {
-    return describeListenFailure(circle, error);
+    return error;
   }
 };
