@@ -9,13 +9,19 @@ import type { RpcParams } from "../message.js";
 import { invalidParams, nameParams } from "../params.js";
 import { mapNumbers } from "./numbers.js";
 import { flatten, referenceTo, toRegExp } from "./schemas.js";
+import { timeLimit } from "./time-limit.js";
 import type { ApiDocument, ApiMethod, Schema } from "./types.js";
 
 /** Formats whose checks take linear time. Others only document. */
 const FORMATS = ["date", "time", "date-time", "duration", "email", "uri", "uuid", "ipv4", "ipv6", "int32"] as const;
 
+const PATTERN_LIMIT_MS = 250;
+
 /** Checks calls against a document. A schema is compiled at its first use. */
 export class ApiValidator {
+  /** A pattern can backtrack without end, so then every check has a time limit. */
+  readonly hasPatterns: boolean;
+  readonly #run: (check: () => boolean) => boolean | undefined;
   readonly #compiled = new Map<Schema, ValidateFunction>();
   readonly #ajv = new Ajv({
     strict: false,
@@ -31,6 +37,8 @@ export class ApiValidator {
   });
 
   constructor(private readonly document: ApiDocument) {
+    this.hasPatterns = /"pattern(?:Properties)?":/.test(JSON.stringify([document.methods, document.components]));
+    this.#run = this.hasPatterns ? timeLimit(PATTERN_LIMIT_MS) : (check) => check();
     // Ajv's own check compares every pair of items.
     this.#ajv.removeKeyword("uniqueItems").addKeyword({
       keyword: "uniqueItems",
@@ -66,7 +74,10 @@ export class ApiValidator {
   /** Why a value does not fit, such as `event.start: must be string`. Defaults of properties are filled in. */
   problemWith(value: unknown, schema: Schema, name: string): string | undefined {
     const validate = this.#compile(schema);
-    if (validate(value)) return this.#inexactIn(value, schema, name);
+    const fits = this.#run(() => validate(value));
+    if (fits) return this.#inexactIn(value, schema, name);
+    if (fits === undefined)
+      return `${name}: checking it against the schema's patterns took over ${PATTERN_LIMIT_MS} ms`;
     const error = validate.errors?.at(-1);
     return error ? describeError(error, name) : `${name}: is not valid`;
   }

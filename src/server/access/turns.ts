@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 
-/** Runs signature checks one at a time with a turn of the event loop between, so that a crowd cannot stall the process. */
+/** Runs slow checks one at a time with a turn of the event loop between, so that a crowd cannot stall the process. */
 export class Turns {
   readonly #maxWaiting: number;
   #waiting = 0;

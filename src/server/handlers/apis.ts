@@ -4,6 +4,7 @@ import { RPC_CODE, RpcError } from "../../rpc/errors.js";
 import { apiFromValue, loadApi } from "../../rpc/openrpc/read-document.js";
 import type { ApiDocument } from "../../rpc/openrpc/types.js";
 import type { ApiValidator } from "../../rpc/openrpc/validator.js";
+import type { Turns } from "../access/turns.js";
 import type { Port } from "../port.js";
 
 /** The API that every circle has. Its methods have no REST form. */
@@ -14,6 +15,8 @@ export interface ServedApi {
   document: ApiDocument;
   /** Made at the first call, since pages do not need it. */
   validator?: ApiValidator;
+  /** For checks that can be slow. The limit on calls in flight bounds how many wait. */
+  turns?: Turns;
 }
 
 /** The documents of a port's APIs, each read at its first use. */

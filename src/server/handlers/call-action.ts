@@ -5,6 +5,7 @@ import { declaredError } from "../../rpc/openrpc/declared-errors.js";
 import { namesOf } from "../../rpc/openrpc/manager.js";
 import type { ApiMethod } from "../../rpc/openrpc/types.js";
 import { methodNotFound } from "../../rpc/service.js";
+import { Turns } from "../access/turns.js";
 import { runJob } from "../jobs/run-job.js";
 import type { CallContext } from "../port.js";
 import type { ServedApi } from "./apis.js";
@@ -26,9 +27,12 @@ export const callAction = async (
   params: RpcParams | undefined,
 ): Promise<string> => {
   api.validator ??= new (await import("../../rpc/openrpc/validator.js")).ApiValidator(api.document);
+  api.turns ??= new Turns(Infinity);
+  const { validator, turns } = api;
+  const check = (): object => validator.readParams(method, params);
   const script = JSON.stringify({
     name: `${api.name}.${method.name}`,
-    params: api.validator.readParams(method, params),
+    params: validator.hasPatterns ? await turns.take(check) : check(),
   });
   const job = { script, executor: "action", timeout: method["x-timeout"], retries: method["x-retries"] };
   try {

@@ -37,6 +37,24 @@ test.each([
   expect(() => new ApiValidator(document).readParams(method, { value })).toThrow(`Invalid params: ${message}`);
 });
 
+test.each([
+  [{ pattern: "^(a+)+$" }, (text: string) => text],
+  [{ items: ref("Slow") }, (text: string) => [text]],
+  [{ patternProperties: { "^(a+)+$": { type: "integer" } } }, (text: string) => ({ [text]: 1 })],
+])("%j is given up when it backtracks, and works afterwards", (schema, holding) => {
+  const { document, method } = apiTaking(schema, "items" in schema ? { Slow: { pattern: "^(a+)+$" } } : {});
+  const validator = new ApiValidator(document);
+  expect(() => validator.readParams(method, { value: holding(`${"a".repeat(40)}!`) })).toThrow(
+    "Invalid params: value: checking it against the schema's patterns took over 250 ms",
+  );
+  expect(validator.readParams(method, { value: holding("aaa") })).toEqual({ value: holding("aaa") });
+});
+
+test("a pattern may look ahead and refer back", () => {
+  const { document, method } = apiTaking({ pattern: "^(?=.*\\d)(\\p{L})\\1" });
+  expect(new ApiValidator(document).readParams(method, { value: "éé1" })).toEqual({ value: "éé1" });
+});
+
 test("params come by name or position, and absent ones get their defaults", () => {
   const params = [
     { name: "a", schema: { type: "integer", default: 5 } },
