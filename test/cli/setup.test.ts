@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execaSync } from "execa";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -75,7 +75,27 @@ describe("doctor", () => {
     const cwd = tempFolder({ "circles.json": [{ name: "busy", port }] });
     const { exitCode, stdout } = await runLauncher(["doctor"], { cwd });
     expect(exitCode).toBe(1);
-    expect(stdout).toMatch(new RegExp(`✓ Node.*\n✓ Config.*\n✓ Redis.*\n✗ Ports +Circle "busy" .* port ${port}`));
+    expect(stdout).toMatch(
+      new RegExp(`✓ Node.*\n✓ Config.*\n✓ State.*\n✓ Redis.*\n✗ Ports +Circle "busy" .* port ${port}`),
+    );
+  });
+
+  // Permissions would not stop root.
+  test.each([
+    ["a file", "circles.json", "Cannot keep state in"],
+    ["under a file", "circles.json/a/b", "Cannot keep state in"],
+    ["from a newer release", "newer", "newer launcher"],
+    ["another program's", "taken", 'has its own "logs"'],
+  ])("refuses a state folder that is %s", async (_, folder, cause) => {
+    const cwd = tempFolder({ "circles.json": CONFIG, "newer/state.json": { format: 99 }, "taken/logs": "" });
+    const { exitCode, stdout } = await runLauncher(["doctor", "--state-dir", folder], { cwd });
+    expect([exitCode, stdout]).toEqual([1, expect.stringMatching(new RegExp(`✗ State .*${cause}`))]);
+  });
+
+  test("passes a state folder that is not there yet, and leaves nothing behind", async () => {
+    const cwd = tempFolder({ "circles.json": CONFIG });
+    expect((await runLauncher(["doctor", "--state-dir", "a/b"], { cwd })).stdout).toMatch(/✓ State .*a\/b/);
+    expect(readdirSync(cwd)).toEqual(["circles.json"]);
   });
 
   test("warns of a Redis that evicts", async () => {

@@ -11,7 +11,7 @@ const MARKS = { ok: ["green", "✓"], warning: ["yellow", "!"], problem: ["red",
 
 export const doctor = defineCommand({
   command: "doctor [config]",
-  describe: "Check Node, Redis, the config and its ports",
+  describe: "Check Node, Redis, the config, its state folder and its ports",
   builder: (yargs) =>
     optionsWithEnvironment(whereabouts(yargs), { "redis-url": LAUNCH_FLAGS["redis-url"] })
       .option("fix", { type: "boolean", describe: "Install a missing Redis with the system's package manager" })

@@ -7,6 +7,8 @@ import { connectRedis } from "../../dispatcher/connection.js";
 import { judgeServer } from "../../dispatcher/server-check.js";
 import { checkPorts } from "../../launcher/circle/ports.js";
 import { requireRedisProgram } from "../../launcher/redis-program.js";
+import { probeStateFolder } from "../../launcher/state/folder.js";
+import { stateDirOf } from "../../launcher/state/location.js";
 import { type Whereabouts, withLauncher } from "../running.js";
 
 const OLDEST_NODE = [20, 19] as const;
@@ -28,6 +30,8 @@ export async function* examine(where: Whereabouts & { config: string }, redisUrl
     config.warnings.forEach(warn);
     return `${where.config}, ${plural(circles.length, "circle")}`;
   });
+
+  yield await probe("State", () => checkState(stateDirOf(where.config, where.stateDir)));
 
   for (const url of new Set(circles?.map((circle) => circle.redis_url ?? redisUrl) ?? [redisUrl])) {
     yield await probe("Redis", (warn) => (url ? checkRunningRedis(url, warn) : checkRedisProgram()));
@@ -51,6 +55,11 @@ const checkNode = (): string => {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major > OLDEST_NODE[0] || (major === OLDEST_NODE[0] && minor >= OLDEST_NODE[1])) return process.version;
   throw new Error(`${process.version} is too old: circles need ${OLDEST_NODE.join(".")} or later.`);
+};
+
+const checkState = (stateDir: string): string => {
+  probeStateFolder(stateDir);
+  return `${stateDir} can be written`;
 };
 
 const checkRedisProgram = (): string => {

@@ -1,5 +1,5 @@
-import { chmodSync, mkdirSync, mkdtempSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, lstatSync, mkdirSync, mkdtempSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { errnoOf, InputError, messageOf } from "../../base/errors.js";
 import { readJsonFile, writeJsonFile } from "./json-file.js";
 import { CONTROL_SOCKET, ephemeralPrefix, listFolder, NotOwnerError } from "./location.js";
@@ -42,10 +42,27 @@ export const openStateFolder = async (stateDir: string, ephemeral = false): Prom
     return { path, shortPath: short.path, temporary, close };
   } catch (error) {
     removeTemporary();
-    if (!errnoOf(error)) throw error;
-    throw new Error(`Cannot keep state in ${stateDir}: ${messageOf(error)}\nChoose another folder with --state-dir.`);
+    throw explain(error, stateDir);
   }
 };
+
+/** Throws what a launch would, but takes no lock and leaves nothing. It really writes, since modes do not tell of a full disk. */
+export const probeStateFolder = (stateDir: string): void => {
+  try {
+    checkFormat(stateDir);
+    rmdirSync(mkdtempSync(join(nearestExisting(stateDir), ".probe-")));
+  } catch (error) {
+    throw explain(error, stateDir);
+  }
+};
+
+const nearestExisting = (path: string): string =>
+  lstatSync(path, { throwIfNoEntry: false }) ? path : nearestExisting(dirname(path));
+
+const explain = (error: unknown, stateDir: string): unknown =>
+  errnoOf(error)
+    ? new Error(`Cannot keep state in ${stateDir}: ${messageOf(error)}\nChoose another folder with --state-dir.`)
+    : error;
 
 export const isStateFolder = (path: string): boolean => {
   try {
