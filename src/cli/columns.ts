@@ -1,12 +1,19 @@
+import stringWidth from "string-width-4";
 import { paint } from "./output.js";
+
+/** How many of a terminal's columns a text takes: two for a CJK character or an emoji, none for a combining mark. */
+const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
+export const widest = (texts: string[]): number => texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+
+export const padTo = (width: number, text: string): string => text + " ".repeat(Math.max(0, width - widthOf(text)));
 
 /** Lines with the cells padded into columns. The cells are already printable. */
 export const alignColumns = (rows: string[][]): string[] => {
-  const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
-  const widths = (rows[0] ?? []).map((_, column) => widthOf(column));
+  const widths = (rows[0] ?? []).map((_, column) => widest(rows.map((row) => row[column] ?? "")));
   return rows.map((row) =>
     row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .map((cell, column) => padTo(widths[column] ?? 0, cell))
       .join("  ")
       .trimEnd(),
   );

@@ -1,9 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
 import { formatDuration } from "../../src/base/units.js";
+import { alignColumns } from "../../src/cli/columns.js";
 import { circleVariables } from "../../src/cli/launching/circle-variables.js";
 import { renderCards } from "../../src/cli/view/cards.js";
 import type { ShownCircle } from "../../src/cli/view/circle-text.js";
+import { logFormatter } from "../../src/cli/view/log-line.js";
 import { renderBrief, renderRows } from "../../src/cli/view/rows.js";
 
 const key = `02${"ab".repeat(32)}`;
@@ -85,4 +87,15 @@ test("exec names its variables after the circles, and the first one keeps a cont
     ["CIRCLE_CAFE_2_URL", "Café 2"],
   ]);
   expect(JSON.parse(variables.CIRCLES!)).toHaveLength(3);
+});
+
+test("wide and combining characters keep labels and columns in line", () => {
+  const names = ["東京サークル", "🌍", "e\u0301"];
+  const padded = ["東京サークル", `🌍${" ".repeat(10)}`, `e\u0301${" ".repeat(11)}`];
+  const format = logFormatter("text", names, { isTTY: false } as NodeJS.WriteStream);
+  const lines = names.map((circle) =>
+    format({ seq: 1, time: "2030-01-31T12:00:00Z", level: "info", circle, msg: "up" }).slice(9),
+  );
+  expect(lines).toEqual(padded.map((label) => `${label} │ up`));
+  expect(alignColumns(names.map((name) => [name, "up"]))).toEqual(padded.map((cell) => `${cell}  up`));
 });

@@ -1,5 +1,6 @@
 import { printableLine } from "../../base/printable.js";
 import { type LogRecord, labelOf } from "../../launcher/logs/record.js";
+import { padTo, widest } from "../columns.js";
 import { paint } from "../output.js";
 
 export type LogFormat = "text" | "json";
@@ -17,7 +18,7 @@ export const logFormatter = (
 ): ((record: LogRecord) => string) => {
   if (format === "json") return (record) => JSON.stringify(record);
   const names = [...circles];
-  const width = Math.min(WIDEST_LABEL, Math.max(...["launcher", ...names].map((name) => name.length)));
+  const width = Math.min(WIDEST_LABEL, widest(["launcher", ...names]));
   const colourOf = (circle: string): (typeof LABEL_COLOURS)[number] => {
     if (!names.includes(circle)) names.push(circle);
     return LABEL_COLOURS[names.indexOf(circle) % LABEL_COLOURS.length] ?? "cyan";
@@ -25,7 +26,7 @@ export const logFormatter = (
 
   return (record) => {
     const time = paint("gray", new Date(record.time).toTimeString().slice(0, 8), stream);
-    const label = printableLine(labelOf(record)).padEnd(width);
+    const label = padTo(width, printableLine(labelOf(record)));
     // What a script printed has its own mark, so that it cannot pass for the launcher's words.
     const mark = record.source === "script" ? "›" : "│";
     const head = paint(record.circle ? colourOf(record.circle) : "gray", `${label} ${mark}`, stream);

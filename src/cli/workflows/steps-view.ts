@@ -1,5 +1,6 @@
 import { printableLine } from "../../base/printable.js";
 import type { LogEntry, StepCounts, WorkflowReport } from "../../coordinator/reports.js";
+import { padTo, widest } from "../columns.js";
 import { isFancy, paint, tell } from "../output.js";
 import { Screen } from "../view/screen.js";
 import { elapsed, LOOKS, preview } from "./text.js";
@@ -16,7 +17,7 @@ export class StepsView {
 
   constructor({ name, workflow_id, steps, counts }: WorkflowReport) {
     const ids = Object.keys(steps);
-    this.#idWidth = ids.reduce((width, id) => Math.max(width, Math.min(id.length, WIDEST_ID)), 0);
+    this.#idWidth = Math.min(widest(ids), WIDEST_ID);
     this.#counts = counts;
     this.say(`${paint("bold", printableLine(name), process.stderr)} ${paint("gray", workflow_id, process.stderr)}`);
     this.#screen.showProgress(() => {
@@ -47,7 +48,7 @@ export class StepsView {
     if (event === "pending" || (event === "running" && isFancy(process.stderr))) return;
 
     const { mark, colour } = LOOKS[event];
-    const head = `${paint(colour, mark, process.stderr)} ${printableLine(step).padEnd(this.#idWidth)}`;
+    const head = `${paint(colour, mark, process.stderr)} ${padTo(this.#idWidth, printableLine(step))}`;
     const what = event === "printed" ? "" : `${event.padEnd("completed".length)} ${took.padStart(6)}  `;
     const detail = event === "completed" ? preview(message) : printableLine(message);
     this.say(`${head}  ${paint("gray", what, process.stderr)}${detail}`.trimEnd());
