@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { type DataPath, describePath, isRecord } from "../base/data/data-text.js";
+import { describePath, findInData, isRecord } from "../base/data/data-text.js";
 import { parseData } from "../base/data/parse-data.js";
 import { InputError, messageOf } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
@@ -15,20 +15,10 @@ export const readJobFile = (path: string): JobDocument => {
     return `${placeOf(place)}: ${place.length > 0 ? `${describePath(place)}:` : "the job"} ${message}`;
   });
   if (problems) throw new InputError(problems.join("\n"));
-  const rounded = findRounded(value, []);
+  const rounded = findInData(value, (part) => Number.isInteger(part) && !Number.isSafeInteger(part));
   if (rounded)
     throw new InputError(`${placeOf(rounded)}: this integer is too large to stay exact. Put it in a string.`);
   return value;
-};
-
-const findRounded = (value: unknown, path: DataPath): DataPath | undefined => {
-  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return path;
-  if (typeof value !== "object" || value === null) return undefined;
-  for (const [key, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-    const found = findRounded(child, [...path, key]);
-    if (found) return found;
-  }
-  return undefined;
 };
 
 /** Replaces the file in one step, so that a full disk cannot lose the signatures that it has. */

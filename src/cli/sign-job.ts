@@ -23,11 +23,11 @@ export const signJobFile = (path: string, keys: KeyPair, options: SignOptions): 
   if (isSigned && (options.runner !== undefined || options.validFor !== undefined)) {
     throw new InputError(`${path}: --runner and --valid-for would change a job that is signed already.`);
   }
-  const signed = signJobWith(isSigned ? job : complete(job, keys, options), keys);
-  if (!(signed.runner ?? signed.worker_id)) {
-    throw new InputError(`${path}: the job needs a "runner", the circle's public key or name. Or give --runner.`);
-  }
   try {
+    const signed = signJobWith(isSigned ? job : complete(job, keys, options), keys);
+    if (!(signed.runner ?? signed.worker_id)) {
+      throw new InputError(`${path}: the job needs a "runner", the circle's public key or name. Or give --runner.`);
+    }
     if (isSigned) verifyJob(job);
     const until = new Date(validUntil(signed, Date.now()));
     replaceJobFile(path, signed);

@@ -1,5 +1,6 @@
 import canonicalize from "canonicalize";
 import { CEILING } from "../base/ceilings.js";
+import { describePath, findInData } from "../base/data/data-text.js";
 import { messageOf } from "../base/errors.js";
 import { holdsBigint } from "../base/exact-json.js";
 import { signText, verifyText } from "./ecdsa.js";
@@ -36,6 +37,11 @@ export const canonicalJob = ({ signatures: _, updated_at: __, ...signed }: JobDo
   if (holdsBigint(signed)) {
     throw new SignatureError("A signature cannot cover an integer beyond 2^53 exactly. Put it in a string.");
   }
+  const broken = findInData(signed, (part, key) => hasLoneSurrogate(part) || hasLoneSurrogate(key));
+  if (broken) {
+    const place = JSON.stringify(describePath(broken).slice(0, 200)).slice(1, -1);
+    throw new SignatureError(`The job's ${place} has a lone surrogate, half of a character, which cannot be signed.`);
+  }
   try {
     // The package is CommonJS, though its types declare a default export.
     return (canonicalize as unknown as (value: object) => string)(signed);
@@ -43,6 +49,9 @@ export const canonicalJob = ({ signatures: _, updated_at: __, ...signed }: JobDo
     throw new SignatureError(`The job has no canonical form: ${messageOf(error)}.`);
   }
 };
+
+/** RFC 8785 forbids them, and UTF-8 cannot carry them to the actor. */
+const hasLoneSurrogate = (text: unknown): boolean => typeof text === "string" && /\p{Cs}/u.test(text);
 
 /** A copy of the job with this key's signature added, in place of any earlier one by the same key. */
 export const signJob = <Job extends JobDocument>(job: Job, secretKey: string): Signed<Job> =>

@@ -61,6 +61,35 @@ test("the init script and the owner's jobs carry the circle's signature", async 
   await expect(owner.runJob(newJob({}, [ann]))).rejects.toThrow("the job has 1");
 });
 
+test.each([
+  ['{"__proto__": 1}', 'job: has a field named "__proto__"'],
+  ['{"env_vars": {"__proto__": "x"}}', 'job.env_vars: has a field named "__proto__"'],
+])("a job with %s is refused by place, and not as a forgery", async (fields, message) => {
+  await expect((await connectAs(url, courier)).runJob(newJob(JSON.parse(fields)))).rejects.toThrow(message);
+});
+
+test("a signed input may have any key", async () => {
+  const job = newJob({ payload: "input.keys()", input: JSON.parse('{"__proto__": 1}') });
+  expect((await (await connectAs(url, courier)).runJob(job)).value).toEqual(["__proto__"]);
+});
+
+test.each([
+  [{ payload: '"\ud83d"' }, "payload"],
+  [{ input: { names: ["😀", "\ude00"] } }, "input.names[1]"],
+  [{ env_vars: { "a\ud83d": "" } }, "env_vars.a\\ud83d"],
+])("a lone surrogate in %j is refused by place", async (fields, place) => {
+  const message = `The job's ${place} has a lone surrogate`;
+  expect(() => newJob(fields)).toThrow(message);
+  await expect((await connectAs(url, courier)).runJob({ ...newJob(), ...fields })).rejects.toThrow(message);
+});
+
+test("so is one in a script that the port would sign for the owner", async () => {
+  await expect((await connectAs(url, { secretKey: secret_key })).play('"\ud83d"')).rejects.toMatchObject({
+    code: -32602,
+    message: expect.stringContaining("The job's script has a lone surrogate"),
+  });
+});
+
 test("neither membership nor the admin secret stands in for signatures", async () => {
   await expect((await connectAs(url, ann)).play("1")).rejects.toMatchObject({ code: -32003 });
   const { call } = await openSocket(url);

@@ -22,3 +22,16 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
 /** Such as `steps[2].id`. */
 export const describePath = (path: DataPath): string =>
   path.map((step, index) => (typeof step === "number" ? `[${step}]` : index === 0 ? step : `.${step}`)).join("");
+
+/** The path of the first part of `value` that passes the test. */
+export const findInData = (
+  value: unknown,
+  test: (part: unknown, key: string | number) => boolean,
+): DataPath | undefined => {
+  if (typeof value !== "object" || value === null) return undefined;
+  for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    const rest = test(part, key) ? [] : findInData(part, test);
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
+};

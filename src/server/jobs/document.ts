@@ -69,8 +69,18 @@ const checkSizes = (sent: unknown, context: z.RefinementCtx): unknown => {
 const sizeOf = (value: unknown): number =>
   Array.isArray(value) ? value.length : isRecord(value) ? Object.keys(value).length : 0;
 
+/** Zod drops a field of this name, so the job would not be the one that was sent and signed. */
+const checkNames = (sent: unknown, context: z.RefinementCtx): unknown => {
+  const message = 'has a field named "__proto__". Give it another name.';
+  if (holdsProto(sent)) context.addIssue(message);
+  if (isRecord(sent) && holdsProto(sent.env_vars)) context.addIssue({ code: "custom", path: ["env_vars"], message });
+  return sent;
+};
+
+const holdsProto = (value: unknown): boolean => isRecord(value) && Object.hasOwn(value, "__proto__");
+
 export const jobParam = z
-  .preprocess(checkSizes, job)
+  .preprocess((sent, context) => checkNames(checkSizes(sent, context), context), job)
   .describe("A job. Only its script is required, unless it is signed.");
 
 export type SubmittedJob = z.output<typeof jobParam>;

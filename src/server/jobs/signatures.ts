@@ -2,6 +2,7 @@ import type { JobSpec } from "../../dispatcher/types.js";
 import { authorizeDocument, signAsCircle, signatureFields } from "../../identity/job-authority.js";
 import { type JobDocument, SignatureError } from "../../identity/job-signatures.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
+import { invalidParams } from "../../rpc/params.js";
 import type { CallContext } from "../port.js";
 
 export interface Verified extends Pick<JobSpec, "signatures" | "signed_job" | "created_at"> {
@@ -30,5 +31,9 @@ export const signForOwner = ({ port }: CallContext, spec: JobSpec): Promise<JobS
   port.gate.turns.take(() => {
     const created_at = new Date().toISOString();
     const document = { ...spec, input: undefined, input_json: spec.input, created_at, signatures: [] };
-    return { ...spec, created_at, ...signAsCircle(document, port.keys) };
+    try {
+      return { ...spec, created_at, ...signAsCircle(document, port.keys) };
+    } catch (error) {
+      throw error instanceof SignatureError ? invalidParams(error.message) : error;
+    }
   });
