@@ -11,7 +11,11 @@ const HANDSHAKE_TIMEOUT_MS = 30_000;
 const CLOSE_TIMEOUT_MS = 1000;
 const KEEP_ALIVE_MS = 30_000;
 const MAX_REPLY_BYTES = 500 * 1024 * 1024;
-const MESSAGE_TOO_BIG = 1009;
+/** The close codes that come without a reason. */
+const CLOSE_CAUSES: Readonly<Record<number, string>> = {
+  1006: "the other side went away",
+  1009: "a message was larger than the port allows",
+};
 
 export type TlsOptions = Pick<
   ConnectionOptions,
@@ -68,7 +72,7 @@ const forward = (webSocket: WebSocket, caller: RpcCaller): Promise<void> =>
     webSocket.on("message", (data) => caller.receive(data.toString()));
     webSocket.on("error", (error) => end(error.message));
     webSocket.once("close", (code, reason) => {
-      end(code === MESSAGE_TOO_BIG ? "a message was larger than the port allows" : reason.toString() || `code ${code}`);
+      end(CLOSE_CAUSES[code] ?? (reason.toString() || `code ${code}`));
       resolve();
     });
   });

@@ -171,6 +171,18 @@ describe("limits", () => {
   });
 });
 
+test("when its connection breaks, a client's calls in flight and later ones say so", async () => {
+  const { url, keys } = await ports.open({ auth: false }, { limits: { unreadBytes: -1 } });
+  const client = await connectAs(url);
+  const waiting = client.play("1").catch((error) => error);
+  await queued(keys.publicKey, 1);
+  const lost = { code: -32006, message: "The connection to the circle closed: the other side went away." };
+  // With that limit, the port drops the socket in place of its first reply.
+  await expect(client.whoami()).rejects.toMatchObject(lost);
+  expect(await waiting).toMatchObject(lost);
+  await expect(client.play("2")).rejects.toMatchObject(lost);
+});
+
 describe("shutdown", () => {
   test("refuses new work, delivers the replies in flight, then closes with 1001", async () => {
     const { url, keys, drain, close } = await ports.open({ auth: false });
