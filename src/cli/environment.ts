@@ -15,8 +15,7 @@ export const optionsWithEnvironment = <Known, Declared extends Record<string, Op
       const text = process.env[variable];
       const given = argv[flag];
       const isUnset = given === undefined || (option.type === "count" && given === 0);
-      // A repeated flag arrives as a list, and the last one counts.
-      const value = isUnset && text ? read(text, option, variable) : Array.isArray(given) ? given.at(-1) : given;
+      const value = isUnset && text ? read(text, option, variable) : given;
       Object.assign(argv, { [flag]: value, [camelCase(flag)]: value });
     }
   }, true);

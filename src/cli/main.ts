@@ -7,6 +7,7 @@ import { commands } from "./commands/index.js";
 import { completeCircle } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, tellError } from "./output.js";
+import { keepLastOfRepeats } from "./repeated-flags.js";
 
 /** The `launcher` command. A handler reports failure by throwing, or by setting `process.exitCode`. */
 export const main = async (args: string[]): Promise<void> => {
@@ -16,6 +17,7 @@ export const main = async (args: string[]): Promise<void> => {
     const line = findCommand(args, commands());
     await yargs(line.args)
       .scriptName("launcher")
+      .middleware(keepLastOfRepeats, true)
       .command(commands())
       .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh")
       // Finding package.json takes a twentieth of a short command's time.

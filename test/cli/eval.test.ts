@@ -52,3 +52,10 @@ test("an error's text is short, aligned and harmless to a terminal", () => {
   expect(caret.indexOf("^")).toBe(line.indexOf("!"));
   expect(calls).toEqual(["  in call to function 'f' at script:1:1 (50 times)"]);
 });
+
+test("the last of a repeated flag counts, unless the flag takes a list", async () => {
+  const cwd = tempFolder({ "a/one.rhai": "export const N = 1;", "b/two.rhai": "export const N = 2;" });
+  const script = 'import "one" as a; import "two" as b; a::N + b::N';
+  const flags = ["-e", "0", "--script", script, "--timeout", "0.000001", "--timeout", "30", "-m", "a", "-m", "b"];
+  expect(await runLauncher(["eval", ...flags], { cwd })).toMatchObject({ exitCode: 0, stdout: "3" });
+});

@@ -20,8 +20,7 @@ export const evaluate = defineCommand({
       .example("$0 eval -e '40 + 2'", "")
       .example("$0 eval report.rhai -m lib -m tools.mjs", ""),
   handler: async ({ file, script, module: modules = [], timeout, json = false }) => {
-    if (Array.isArray(script) || (file && script !== undefined))
-      throw new InputError("Give one script: a file, or -e once.");
+    if (file && script !== undefined) throw new InputError("Give one script: a file, or -e.");
     if (!(timeout >= 0)) throw new InputError("--timeout must be a number of seconds, 0 or more.");
     const { evaluateScript } = await import("../evaluate-script.js");
     await evaluateScript({ file, script, modules, timeout, json });
