@@ -4,6 +4,7 @@ import { passwordsIn } from "../config/redis-url.js";
 import type { Config } from "../config/types.js";
 import { environmentWithoutSecrets } from "./actor-environment.js";
 import type { Circle } from "./circle/circle.js";
+import { HangWatch } from "./circle/hang-watch.js";
 import { LogBook } from "./logs/log-book.js";
 import { DEFAULT_GRACE, type LauncherOptions } from "./options.js";
 import { Reaper } from "./process/reaper.js";
@@ -22,6 +23,7 @@ export interface Site {
   graceSeconds: number;
   logs: LogBook;
   reaper: Reaper;
+  hangWatch: HangWatch;
   redis: RedisServers;
   workflows: Workflows;
   /** How the ids of our actors begin: those of any launch on this state folder, and those of this one. */
@@ -54,6 +56,7 @@ export const createSite = (options: LauncherOptions, state: StateFolder, owner: 
     graceSeconds: grace,
     logs,
     reaper,
+    hangWatch: new HangWatch(),
     redis: new RedisServers({ url, state, reaper, durable, logger, onFailure: owner.onFailure }),
     workflows: new Workflows(owner.circles),
     actorIds: { anyLaunch, thisLaunch: `${anyLaunch}${Date.now().toString(36)}-` },

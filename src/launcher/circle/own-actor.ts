@@ -9,6 +9,7 @@ import { latch } from "../../base/waiting.js";
 import { Child } from "../process/child.js";
 import type { Run } from "../process/supervisor.js";
 import { ActorOutput } from "./actor-output.js";
+import type { WatchedActor } from "./hang-watch.js";
 import type { Plan } from "./plan.js";
 
 /** Starts our own actor, which says over its IPC channel when it is ready. */
@@ -38,6 +39,18 @@ export const startOwnActor = ({ config, keys, redisUrl, site, logger }: Plan): R
   const send = (message: LauncherMessage): void => child.send(message);
   const level = (site.options.verbosity ?? 0) >= 2 ? "debug" : "info";
   send({ type: "start", actorId, settings: actorSettings(config), level });
+
+  const watched: WatchedActor = {
+    actorId,
+    workerId: keys.publicKey,
+    jobs: () => site.redis.connected(redisUrl),
+    onHung: () => {
+      fatal = "it had stopped answering, and had no lease for a minute";
+      child.signal("SIGKILL");
+    },
+  };
+  ready.promise.then(() => child.isAlive && site.hangWatch.add(watched));
+  child.ended.then(() => site.hangWatch.remove(watched));
 
   // Its jobs need not wait for their lease to end, which is what frees them if this fails.
   child.ended
