@@ -81,6 +81,18 @@ export const withoutPasswords = (url: string): string =>
     .replace(/\/\/([^:/]*):[^/]*@/, (_login, user: string) => (user ? `//${user}@` : "//"))
     .replace(/[?&]$/, "");
 
+/** The URL with each PEM file's path replaced. Actors run in another folder, so they need absolute ones. */
+export const withPemPaths = (url: string, locate: (path: string) => string): string => {
+  const whole = url.trim();
+  const query = URL_PARTS.exec(whole)?.groups?.query;
+  if (!query) return url;
+  const located = query.replace(/(?<=^|&)(ca|cert|key)=[^&]+/g, (option, name: string) => {
+    const path = locate(new URLSearchParams(option).get(name) ?? "");
+    return `${name}=${encodeURIComponent(path).replaceAll("%2F", "/")}`;
+  });
+  return whole.slice(0, -query.length) + located;
+};
+
 const parseOptions = (query: string | undefined, form: string): Partial<Record<string, string>> => {
   const known = ["db", "password"];
   if (form.startsWith("rediss")) known.push("ca", "cert", "key");

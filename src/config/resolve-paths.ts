@@ -6,6 +6,7 @@ import { readText } from "../base/read-text.js";
 import { didYouMean } from "../base/suggest.js";
 import type { Draft } from "./draft.js";
 import type { Path } from "./problems.js";
+import { withPemPaths } from "./redis-url.js";
 
 /** Makes a circle's paths absolute, and reports the files that are missing or cannot be read. */
 export const resolvePaths = ({ circle, report }: Draft, folder: string): void => {
@@ -25,6 +26,7 @@ export const resolvePaths = ({ circle, report }: Draft, folder: string): void =>
   if (circle.tls) {
     circle.tls = { cert: locate(circle.tls.cert, ["tls", "cert"]), key: locate(circle.tls.key, ["tls", "key"]) };
   }
+  if (circle.redis_url) circle.redis_url = withPemPaths(circle.redis_url, (path) => locate(path, ["redis_url"]));
   circle.modules = circle.modules.map((path, index) => locate(path, ["modules", index], checkModule));
   for (const [name, { spec, source }] of Object.entries(circle.handlers)) {
     circle.handlers[name] = {

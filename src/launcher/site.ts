@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
+import { resolve } from "node:path";
 import { crc32 } from "node:zlib";
-import { passwordsIn } from "../config/redis-url.js";
+import { passwordsIn, withPemPaths } from "../config/redis-url.js";
 import type { Config } from "../config/types.js";
 import { environmentWithoutSecrets } from "./actor-environment.js";
 import type { Circle } from "./circle/circle.js";
@@ -42,7 +43,8 @@ export interface SiteOwner {
 }
 
 export const createSite = (options: LauncherOptions, state: StateFolder, owner: SiteOwner): Site => {
-  const { verbosity = 0, grace = DEFAULT_GRACE, durable = false, redisUrl: url } = options;
+  const { verbosity = 0, grace = DEFAULT_GRACE, durable = false, redisUrl } = options;
+  const url = redisUrl && withPemPaths(redisUrl, resolve);
   const logs = new LogBook(verbosity >= 3 ? "trace" : verbosity >= 1 ? "debug" : "info");
   for (const password of passwordsIn(url)) logs.hide(password);
   if (options.onLog) logs.subscribe(options.onLog);
