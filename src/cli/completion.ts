@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import type { FallbackCompletionFunction } from "yargs";
 import { print } from "./output.js";
 import { withLauncher } from "./running.js";
 
@@ -21,8 +22,11 @@ const TAKE_A_CIRCLE = [
  * Yargs offers commands and flags, but goes on to run the command while an answer of ours is still on its way.
  */
 export const completeCircle = async ([flag, _program, command = "", ...rest]: string[]): Promise<boolean> => {
+  const subcommands = command === "jobs" ? 1 : 0;
   const isCirclesPlace =
-    TAKE_A_CIRCLE.includes(command) && rest.length > 0 && !rest.slice(-2).some((word) => word.startsWith("-"));
+    TAKE_A_CIRCLE.includes(command) &&
+    rest.length > subcommands &&
+    !rest.slice(-2).some((word) => word.startsWith("-"));
   if (flag !== "--get-yargs-completions" || !isCirclesPlace) return false;
 
   const options = { config: { type: "string" }, "state-dir": { type: "string" } } as const;
@@ -33,6 +37,16 @@ export const completeCircle = async ([flag, _program, command = "", ...rest]: st
     () => ({}),
   );
   // The shell expands what we offer, so a name that is more than plain words is left for the user to type.
-  for (const name of Object.keys(circles)) if (/^[\p{L}\p{N} ._-]+$/u.test(name)) print(name);
+  for (const name of fitting(rest.at(-1), Object.keys(circles))) if (/^[\p{L}\p{N} ._-]+$/u.test(name)) print(name);
   return true;
+};
+
+/** Yargs's own offers, of commands and flags. */
+export const completeWord: FallbackCompletionFunction = (typed, _argv, withDefaults, done) =>
+  withDefaults((_error, offers = []) => done(fitting(typed, offers)));
+
+/** zsh turns to file names only if nothing at all is offered. */
+const fitting = (typed = "", offers: string[]): string[] => {
+  const start = typed.replace(/["'\\]/g, "");
+  return offers.filter((offer) => offer.startsWith(start));
 };

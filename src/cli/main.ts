@@ -4,7 +4,7 @@ import { printable } from "../base/printable.js";
 import { packageVersion } from "../base/version.js";
 import { BUILT_IN, findCommand, usageError } from "./command-word.js";
 import { commands } from "./commands/index.js";
-import { completeCircle } from "./completion.js";
+import { completeCircle, completeWord } from "./completion.js";
 import { EXIT } from "./exit-codes.js";
 import { ignoreClosedOutput, tellError } from "./output.js";
 import { keepLastOfRepeats } from "./repeated-flags.js";
@@ -19,7 +19,7 @@ export const main = async (args: string[]): Promise<void> => {
       .scriptName("launcher")
       .middleware(keepLastOfRepeats, true)
       .command(commands())
-      .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh")
+      .completion(BUILT_IN.completion, "Print the script for completion in bash or zsh", completeWord)
       // Finding package.json takes a twentieth of a short command's time.
       .version(args.includes("--version") ? packageVersion() : "")
       .alias("help", "h")

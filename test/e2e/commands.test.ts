@@ -93,6 +93,11 @@ describe("with a launcher running", () => {
     const offers = (...words: string[]) => launcher.run("--get-yargs-completions", "launcher", ...words);
     expect(await offers("re")).toMatchObject({ stdout: expect.stringMatching(/^reload/m), stderr: "" });
     expect(await offers("stop", "")).toEqual({ stdout: "main\nnoisy", stderr: "", exitCode: 0 });
+    expect((await offers("jobs", "li")).stdout).toMatch(/^list[^\n]*$/);
+    expect((await offers("jobs", "list", '"ma')).stdout).toBe("main");
+    // zsh turns to file names only when nothing is offered.
+    expect((await offers("play", "main", "scripts/")).stdout).toBe("");
+    expect((await offers("--config", "circ")).stdout).toBe("");
   });
 
   test("a suspended launcher is noticed", async () => {
