@@ -1,7 +1,7 @@
 import { messageOf } from "../base/errors.js";
 import { decodeJob } from "../dispatcher/job-fields.js";
 import type { Job, StoredJob } from "../dispatcher/types.js";
-import type { RunResult } from "../dispatcher/work.js";
+import type { ClaimedJob, RunResult } from "../dispatcher/work.js";
 import type { CircleIdentity } from "../identity/job-authority.js";
 import { failure } from "./crew.js";
 
@@ -15,7 +15,11 @@ export interface Admitted {
 export type Admission = Admitted | { refusal: RunResult };
 
 /** Checks a job's fields and signatures, since any program may have written its hash. */
-export const admit = (stored: StoredJob, circle: CircleIdentity): Admission | Promise<Admission> => {
+export const admit = (
+  { id, fields, slipScript }: ClaimedJob,
+  circle: CircleIdentity,
+): Admission | Promise<Admission> => {
+  const stored = slipScript === undefined ? fields : Object.assign({ id, script: slipScript }, fields);
   try {
     const job = decodeJob(stored);
     const isSigned = job.signed_job !== undefined || (job.signatures !== undefined && job.signatures !== "[]");

@@ -3,9 +3,12 @@ import { messageOf } from "../base/errors.js";
 import { within } from "../base/waiting.js";
 import type { Log } from "../dispatcher/connection.js";
 import type { QueueConfig } from "../dispatcher/settings.js";
+import type { Ended } from "../dispatcher/slips.js";
 import type { ClaimedJob, Outcome, Progress, StoreListing, StoreRead, StoreValues } from "../dispatcher/work.js";
-import type { Handover, Orders, Report, WorkQueue } from "../dispatcher/work-queue.js";
+import type { Orders, Report, WorkQueue } from "../dispatcher/work-queue.js";
+import { Alarm } from "./alarm.js";
 import type { Crew, CrewHost } from "./crew.js";
+import { Deliveries } from "./deliveries.js";
 
 /** While jobs run, this is how soon a stop request is noticed. */
 const BUSY_BEAT_MS = 100;
@@ -33,8 +36,10 @@ export class ClaimLoop implements CrewHost {
   readonly #options: ClaimLoopOptions;
   readonly #crew: Crew;
   readonly #held = new Map<string, ClaimedJob>();
+  readonly #alarm = new Alarm(() => this.#want());
+  readonly #deliveries = new Deliveries((jobs) => this.#accept(jobs));
   readonly #ended: Promise<void>;
-  #outcomes: Outcome[] = [];
+  #unreported: Ended[] = [];
   #lastWords: Progress[] = [];
   /** Store reads that wait for earlier jobs' writes: those not yet sent, and those under way. */
   #afterNext: (() => void)[] = [];
@@ -42,19 +47,18 @@ export class ClaimLoop implements CrewHost {
   #state: "serving" | "draining" | "closed" = "serving";
   #wanted = true;
   #resume?: () => void;
-  #timer?: NodeJS.Timeout;
-  #timerAt = Number.POSITIVE_INFINITY;
+  /** There has been word of new work since the last exchange began. */
+  #heardOfWork = false;
+  #isExchanging = false;
   #sortingRounds = 0;
   #thoroughAt = 0;
   #leaseMs = 0;
   #lastError?: string;
-  /** Stands from an exchange's reply until the next exchange, which would not list a job taken under it. */
-  #offer?: string;
 
   private constructor(options: ClaimLoopOptions, first: Orders) {
     this.#options = options;
     this.#crew = options.createCrew(this, first.settings);
-    options.queue.onWork((handover) => this.#workMayWait(handover));
+    options.queue.onWork((handover) => (handover && this.#deliveries.hear(handover)) || this.#workMayWait());
     this.#ended = this.#run();
   }
 
@@ -63,7 +67,7 @@ export class ClaimLoop implements CrewHost {
     const { queue, config } = options;
     try {
       if (config) await queue.configure(config);
-      return new ClaimLoop(options, await queue.exchange({ outcomes: [], holding: {}, logs: [], ...NO_ROOM }));
+      return new ClaimLoop(options, await queue.exchange({ ended: [], holding: {}, logs: [], ...NO_ROOM }));
     } catch (error) {
       queue.close();
       throw error;
@@ -89,7 +93,7 @@ export class ClaimLoop implements CrewHost {
     this.#state = "closed";
     this.#crew.close();
     this.#want();
-    clearTimeout(this.#timer);
+    this.#alarm.close();
     const { queue } = this.#options;
     const farewell = queue.exchange({ ...this.#report(), leaving: true }).catch(() => {});
     await within(farewell, FAREWELL_PATIENCE_MS);
@@ -99,55 +103,43 @@ export class ClaimLoop implements CrewHost {
   finished(outcome: Outcome): void {
     const { id, token, logs } = outcome;
     if (this.#options.logsJobs) this.#options.logger?.debug(describe(outcome));
-    if (this.#release(id, token)) this.#outcomes.push(outcome);
+    const job = this.#release(id, token);
+    if (job) this.#unreported.push({ job, outcome });
     else if (logs) this.#lastWords.push({ id, token, logs });
     this.#want();
   }
 
   returned(job: ClaimedJob): void {
     this.#release(job.id, job.token);
+    this.#deliveries.decline();
     this.#want();
   }
 
   /** A job must see what the jobs before it wrote, so their outcomes go first. */
   async readStore(read: StoreRead): Promise<StoreValues | StoreListing> {
-    const writing = this.#outcomes.some(hasWrites) ? this.#afterNext : this.#afterCurrent;
+    const writing = this.#unreported.some(hasWrites) ? this.#afterNext : this.#afterCurrent;
     if (writing) await new Promise<void>((resolve) => writing.push(resolve));
     return this.#options.queue.readStore(read);
   }
 
-  #release(id: string, token: string): boolean {
-    return this.#held.get(id)?.token === token && this.#held.delete(id);
+  #release(id: string, token: string): ClaimedJob | undefined {
+    const job = this.#held.get(id);
+    return job?.token === token && this.#held.delete(id) ? job : undefined;
   }
 
   #isEmpty(): boolean {
-    return this.#held.size === 0 && this.#outcomes.length === 0;
+    return this.#held.size === 0 && this.#unreported.length === 0;
   }
 
-  #workMayWait(handover?: Handover): void {
-    if (handover && handover.offer === this.#offer && this.#state === "serving") {
-      this.#offer = undefined;
-      this.#accept([handover.job]);
-      this.#wantIn(this.#beatMs());
-    } else if (this.#crew.room().room > 0) this.#want();
-    else this.#wantIn(WAKE_DELAY_WHEN_BUSY_MS);
+  #workMayWait(): void {
+    if (this.#isExchanging) this.#heardOfWork = true;
+    else if (this.#crew.room().room > 0) this.#want();
+    else this.#alarm.set(WAKE_DELAY_WHEN_BUSY_MS);
   }
 
   #want(): void {
     this.#wanted = true;
     this.#resume?.();
-  }
-
-  /** A timer that is due sooner stands, which spares a busy actor from setting one for every exchange. */
-  #wantIn(delayMs: number): void {
-    const at = performance.now() + delayMs;
-    if (at >= this.#timerAt || this.#state === "closed") return;
-    clearTimeout(this.#timer);
-    this.#timerAt = at;
-    this.#timer = setTimeout(() => {
-      this.#timerAt = Number.POSITIVE_INFINITY;
-      this.#want();
-    }, delayMs);
   }
 
   async #run(): Promise<void> {
@@ -163,34 +155,41 @@ export class ClaimLoop implements CrewHost {
     const now = performance.now();
     const thorough = now >= this.#thoroughAt;
     if (thorough) this.#thoroughAt = now + BUSY_BEAT_MS / 2;
+    const { room, spare } = this.#state === "serving" ? this.#crew.room() : NO_ROOM;
     return {
       thorough,
-      outcomes: this.#outcomes.splice(0),
+      ended: this.#unreported.splice(0),
       holding,
       logs: [...(thorough ? this.#crew.progress() : []), ...this.#lastWords.splice(0)],
       hurry: this.#sortingRounds >= MAX_SORTING_ROUNDS,
-      ...(this.#state === "serving" ? this.#crew.room() : NO_ROOM),
+      room,
+      spare,
     };
   }
 
   async #exchange(): Promise<void> {
     this.#wanted = false;
-    this.#offer = undefined;
+    this.#heardOfWork = false;
+    this.#isExchanging = true;
+    this.#alarm.clear();
     const report = this.#report();
+    report.received = this.#deliveries.beginExchange();
     const readers = this.#afterNext.splice(0);
-    if (report.outcomes.length > 0) this.#afterCurrent = readers;
+    if (report.ended.length > 0) this.#afterCurrent = readers;
     try {
       const orders = await this.#options.queue.exchange(report);
       this.#afterCurrent = undefined;
       this.#lastError = undefined;
       for (const resume of readers) resume();
-      this.#obey(orders);
+      await this.#obey(orders);
     } catch (error) {
-      this.#outcomes.unshift(...report.outcomes);
+      this.#unreported.unshift(...report.ended);
       this.#afterNext.unshift(...readers);
       this.#afterCurrent = undefined;
       await this.#recover(error);
     }
+    this.#isExchanging = false;
+    if (this.#heardOfWork) this.#workMayWait();
   }
 
   async #recover(error: unknown): Promise<void> {
@@ -206,24 +205,25 @@ export class ClaimLoop implements CrewHost {
     this.#wanted = true;
   }
 
-  #obey(orders: Orders): void {
+  async #obey(orders: Orders): Promise<void> {
     const { queue, config } = this.#options;
     if (this.#state === "closed") return;
     for (const id of orders.lost) this.#giveUp(id);
-    if (this.#state === "serving" && orders.jobs.length > 0) this.#accept(orders.jobs);
-    this.#offer = orders.offer;
     this.#leaseMs = orders.settings.lease * 1000;
+    if (!(await this.#deliveries.endExchange(orders))) this.#wanted = true;
     if (config && !orders.configured) queue.configure(config).catch(() => {});
 
     this.#sortingRounds = orders.again ? this.#sortingRounds + 1 : 0;
     if (orders.again) this.#wanted = true;
     else if (this.#state === "serving" && this.#crew.room().room > 0) queue.watchInbox();
-    this.#wantIn(Math.min(this.#beatMs(), orders.timer_ms ?? LONGEST_BEAT_MS));
+    this.#alarm.set(Math.min(this.#beatMs(), orders.timer_ms ?? LONGEST_BEAT_MS));
   }
 
   #accept(jobs: ClaimedJob[]): void {
+    if (this.#state !== "serving") return;
     for (const job of jobs) this.#held.set(job.id, job);
     this.#crew.accept(jobs);
+    this.#alarm.set(this.#beatMs());
   }
 
   #beatMs(): number {
@@ -241,7 +241,7 @@ export class ClaimLoop implements CrewHost {
   }
 }
 
-const hasWrites = (outcome: Outcome): boolean => (outcome.transaction?.writes.length ?? 0) > 0;
+const hasWrites = ({ outcome }: Ended): boolean => (outcome.transaction?.writes.length ?? 0) > 0;
 
 const describe = ({ id, micros, error_kind }: Outcome): string =>
   `Job ${id} ${error_kind ? `failed with ${error_kind}` : "ran"} in ${(micros / 1000).toFixed(1)} ms.`;

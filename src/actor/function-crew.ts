@@ -71,18 +71,18 @@ export class FunctionCrew implements Crew {
     for (const job of this.#runs.keys()) this.interrupt(job);
   }
 
-  async #serve(stored: ClaimedJob): Promise<void> {
+  async #serve(claimed: ClaimedJob): Promise<void> {
     const began = performance.now();
     const run: Run = { controller: new AbortController(), logs: [], logLength: 0, linesReported: 0 };
-    this.#runs.set(stored, run);
-    const result = await this.#run(stored, run);
-    this.#runs.delete(stored);
+    this.#runs.set(claimed, run);
+    const result = await this.#run(claimed, run);
+    this.#runs.delete(claimed);
     const micros = microsSince(began);
-    this.host.finished({ ...result, id: stored.id, token: stored.token, logs: encodeLogs(run.logs), micros });
+    this.host.finished({ ...result, id: claimed.id, token: claimed.token, logs: encodeLogs(run.logs), micros });
   }
 
-  async #run(stored: ClaimedJob, run: Run): Promise<RunResult> {
-    const admission = await admit(stored, this.circle);
+  async #run(claimed: ClaimedJob, run: Run): Promise<RunResult> {
+    const admission = await admit(claimed, this.circle);
     if ("refusal" in admission) return admission.refusal;
     const { job, signatories, validUntil } = admission;
     const { signal } = run.controller;

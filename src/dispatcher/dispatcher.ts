@@ -99,6 +99,6 @@ export class Dispatcher {
   }
 
   #complete(job: NewJob): JobSpec {
-    return { ...this.#defaults, ...job } as JobSpec;
+    return Object.assign({} as JobSpec, this.#defaults, job);
   }
 }

@@ -12,7 +12,7 @@ export class JobBuilder {
   constructor(jobs: Jobs, defaults: Partial<JobSpec>) {
     this.#jobs = jobs;
     // Whether it is complete is checked when it is used.
-    this.#spec = { ...defaults } as JobSpec;
+    this.#spec = Object.assign({} as JobSpec, defaults);
   }
 
   id(id: string): this {

@@ -24,7 +24,6 @@ import queueing from "./lua/lib/queueing.lua";
 import results from "./lua/lib/results.lua";
 import retention from "./lua/lib/retention.lua";
 import store from "./lua/lib/store.lua";
-import timings from "./lua/lib/timings.lua";
 import upkeep from "./lua/lib/upkeep.lua";
 import writes from "./lua/lib/writes.lua";
 import list from "./lua/list.lua";
@@ -36,7 +35,6 @@ import statistics from "./lua/stats.lua";
 import stop from "./lua/stop.lua";
 import submit from "./lua/submit.lua";
 import { encodeSettings } from "./settings.js";
-import { BUCKET_SECONDS } from "./stats.js";
 import { MAX_LISTED_KEYS } from "./work.js";
 
 /** What every script starts with. */
@@ -59,7 +57,6 @@ const MODULES = {
   Results: results,
   Retention: retention,
   Store: store,
-  Timings: timings,
   Upkeep: upkeep,
 };
 
@@ -98,16 +95,16 @@ const modulesUsedBy = (source: string, found = new Map<string, string>()): Modul
 
 /** Redis runs a script from its first line on every call, so a module is defined only when it is first used. */
 const linkModules = (modules: Module[]): string => `local ${modules.map(([name]) => name).join(", ")}
-local on_first_use = { __index = function(stand_in, field) return stand_in[1]()[field] end }
-${modules.map(standIn).join("\n")}`;
+local function define(name)
+${modules.map(definition).join("\n")}
+end
+local on_first_use = { __index = function(stand_in, field) return define(stand_in[1])[field] end }
+${modules.map(([name]) => `${name} = setmetatable({ '${name}' }, on_first_use)`).join("\n")}`;
 
-const standIn = ([name, source]: Module): string => `${name} = setmetatable({ function()
-${name} = (function() ${source} end)()
-return ${name}
-end }, on_first_use)`;
+const definition = ([name, source]: Module): string =>
+  `if name == '${name}' then ${name} = (function() ${source} end)() return ${name} end`;
 
 const preamble = (): string => `local request = cjson.decode(ARGV[1])
 local DEFAULTS = '${encodeSettings(circleDefaults()).settings}'
-local BUCKET_MICROS = { ${BUCKET_SECONDS.map((seconds) => Math.round(seconds * 1e6)).join(", ")} }
 local MAX_LISTED_KEYS = ${MAX_LISTED_KEYS}
 local REPLAY_MESSAGE = '${REPLAY_MESSAGE}'`;

@@ -77,6 +77,23 @@ export const readStats = async (scripts: ScriptRunner, workerId: string): Promis
   };
 };
 
+/** Amounts to add to a circle's histograms, by the names under which they are stored. */
+export type Timings = Record<string, number>;
+
+/** Counts one job that queued and ran for so many microseconds. */
+export const addTimings = (timings: Timings, queued: number, ran: number): Timings => {
+  observe(timings, "queue_time", Math.max(queued, 0));
+  observe(timings, "run_time", ran);
+  return timings;
+};
+
+const observe = (timings: Timings, histogram: string, micros: number): void => {
+  const index = BUCKET_SECONDS.findIndex((seconds) => micros <= seconds * 1e6);
+  const bucket = `${histogram}:${(index < 0 ? BUCKET_SECONDS.length : index) + 1}`;
+  timings[bucket] = (timings[bucket] ?? 0) + 1;
+  timings[`${histogram}:sum`] = (timings[`${histogram}:sum`] ?? 0) + micros;
+};
+
 const toHistogram = (counts: Counts, name: string): Histogram => {
   const inBucket = (index: number): number => Number(counts[`${name}:${index + 1}`] ?? 0);
   let count = 0;

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InvalidJobError, QueueFullError, REPLAY_MESSAGE } from "./errors.js";
 import type { ScriptRunner } from "./script-runner.js";
+import { joinRun, type NewRun, startRun, suitsSlip } from "./slips.js";
 import type { Receipt, StoredJob } from "./types.js";
 
 const MAX_BATCH_JOBS = 256;
@@ -73,7 +74,7 @@ export class Submitter {
     this.#batch = [];
     this.#length = 0;
     const sent = this.scripts
-      .run<Verdict[]>("submit", { watcher: this.watcher, entries: batch.map(({ entry }) => entry) })
+      .run<Verdict[]>("submit", { watcher: this.watcher, entries: gatherRuns(batch) })
       .then(
         (verdicts) => {
           for (const [index, { resolve }] of batch.entries()) resolve(verdicts[index] as Verdict);
@@ -104,3 +105,16 @@ export class Submitter {
     });
   }
 }
+
+const gatherRuns = (batch: Queued[]): (Submission | NewRun)[] => {
+  const entries: (Submission | NewRun)[] = [];
+  let run: NewRun | undefined;
+  for (const { entry } of batch) {
+    const { job, watch } = entry;
+    const isPlain = entry.fresh && !entry.hold && entry.last_try === undefined && suitsSlip(job);
+    if (isPlain && run && joinRun(run, job, watch)) continue;
+    run = isPlain ? startRun(job, watch) : undefined;
+    entries.push(run ?? entry);
+  }
+  return entries;
+};

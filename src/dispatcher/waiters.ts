@@ -3,6 +3,7 @@ import { JobNotFoundError, UnavailableError } from "./errors.js";
 import type { Links } from "./links.js";
 import { toResult } from "./records.js";
 import { closedError, listOf } from "./script-runner.js";
+import { type RunOutputs, splitOutputs } from "./slips.js";
 import type { JobResult, StoredJob } from "./types.js";
 
 const SHORTEST_PAUSE_MS = 10;
@@ -100,12 +101,17 @@ export class Waiters {
   }
 
   #hear(message: string): void {
-    for (const outcome of listOf(tryParseJson(message) as StoredJob[])) {
-      const id = outcome.id as string;
-      const isWhole = outcome.output !== undefined || outcome.error !== undefined;
-      if (isWhole) this.#settle(id, toResult(outcome));
-      else for (const waiter of this.#byId.get(id) ?? []) this.askNow(waiter);
+    for (const notice of listOf(tryParseJson(message) as (StoredJob | RunOutputs)[])) {
+      if (Array.isArray(notice.ids)) for (const outcome of splitOutputs(notice as RunOutputs)) this.#learn(outcome);
+      else this.#learn(notice as StoredJob);
     }
+  }
+
+  #learn(outcome: StoredJob): void {
+    const id = outcome.id as string;
+    const isWhole = outcome.output !== undefined || outcome.error !== undefined;
+    if (isWhole) this.#settle(id, toResult(outcome));
+    else for (const waiter of this.#byId.get(id) ?? []) this.askNow(waiter);
   }
 
   #schedule(at: number): void {

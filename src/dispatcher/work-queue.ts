@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { tryParseJson } from "../base/json.js";
 import type { Log } from "./connection.js";
 import { workQueueKey } from "./keys.js";
 import { closeLinks, type Links, openLinks } from "./links.js";
 import { listOf } from "./script-runner.js";
 import { encodeSettings, type QueueConfig } from "./settings.js";
+import { type Ended, gatherOutcomes, type NewRun, readClaims, readHandedRun } from "./slips.js";
 import type { ActorInfo } from "./stats.js";
-import type { ClaimedJob, Outcome, Progress, Room, StoreListing, StoreRead, StoreValues } from "./work.js";
+import type { ClaimedJob, Progress, Room, StoreListing, StoreRead, StoreValues } from "./work.js";
 
 const BLOCK_SECONDS = 20;
 const SILENCE_MS = (BLOCK_SECONDS + 5) * 1000;
@@ -22,9 +24,11 @@ export interface WorkQueueOptions {
 }
 
 export interface Report extends Room {
-  outcomes: Outcome[];
+  ended: Ended[];
   /** The token of each job that the actor still has, by id. Any other goes back to the queue. */
   holding: Record<string, string>;
+  /** The token of the last delivery. Jobs of later ones stay leased, though they are not listed. */
+  received?: number;
   logs: Progress[];
   /** Also look for ended leases and expired jobs, which a busy actor need not do in every exchange. */
   thorough?: boolean;
@@ -34,25 +38,24 @@ export interface Report extends Room {
   leaving?: boolean;
 }
 
-export interface Orders {
+/** Jobs that Redis has leased to the actor: in reply to an exchange, or unasked on the strength of the last one. */
+export interface Delivery {
   jobs: ClaimedJob[];
+  token: number;
+  /** The token of a delivery that must be taken first, or 0. */
+  after: number;
+}
+
+export interface Orders extends Delivery {
   /** Ids from `holding` that were stopped, or went to another actor. */
   lost: string[];
   /** There is more to do at once. */
   again: boolean;
   /** When the next retry, deadline or end of a lease is due. */
   timer_ms?: number;
-  /** For an idle actor: the number under which Redis may hand it a job unasked. */
-  offer?: string;
   /** False if Redis has no settings for the circle, and uses the defaults. */
   configured: boolean;
   settings: { lease: number; session_ttl: number };
-}
-
-/** A job that Redis has leased to the actor on the strength of an offer. */
-export interface Handover {
-  offer: string;
-  job: ClaimedJob;
 }
 
 /** One actor's end of a circle's queue. */
@@ -76,7 +79,7 @@ export class WorkQueue {
   }
 
   /** `listener` hears whenever there may be work. */
-  onWork(listener: (handover?: Handover) => void): void {
+  onWork(listener: (handover?: Delivery) => void): void {
     this.#onWork = listener;
     this.#links.listener
       .on("message", (_channel: string, message: string) => listener(readHandover(message)))
@@ -100,11 +103,14 @@ export class WorkQueue {
 
   /** Only one may be under way at a time, since each says all that the actor holds. */
   async exchange(report: Report): Promise<Orders> {
-    const [reply, ...claims] = await this.#links.scripts.call<string[]>("exchange", { ...this.#identity, ...report });
+    // V8 makes a new hidden class for every spread that is followed by more fields, which costs as much as a job.
+    const request = Object.assign({}, this.#identity, report, { ended: gatherOutcomes(report.ended) });
+    const [reply, ...claims] = await this.#links.scripts.call<string[]>("exchange", request);
     const orders: Orders = JSON.parse(reply as string);
-    orders.jobs = [];
-    for (let at = 0; at < claims.length; at += 2)
-      orders.jobs.push(readSlip(claims[at] as string, claims[at + 1] as string));
+    // Tokens come as text, because Redis writes only 14 digits of a number.
+    orders.jobs = readClaims(claims, `${orders.token}`);
+    orders.token = Number(orders.token);
+    orders.after = Number(orders.after);
     orders.lost = listOf(orders.lost);
     return orders;
   }
@@ -123,13 +129,9 @@ export class WorkQueue {
   }
 }
 
-const readHandover = (message: string): Handover | undefined => {
-  const [, offer, token] = /^(\d+) (\d+)\n/.exec(message) ?? [];
-  return offer && token ? { offer, job: readSlip(token, message) } : undefined;
-};
-
-const readSlip = (token: string, slip: string): ClaimedJob => {
-  const job: ClaimedJob = JSON.parse(slip.slice(slip.indexOf("\n") + 1));
-  job.token = token;
-  return job;
+const readHandover = (message: string): Delivery | undefined => {
+  const [head = "", after, token] = /^(\d+) (\d+)\n/.exec(message) ?? [];
+  const run = token && (tryParseJson(message.slice(head.length)) as NewRun | undefined);
+  if (!token || !run || !Array.isArray(run.ids)) return undefined;
+  return { jobs: readHandedRun(run, token), token: Number(token), after: Number(after) };
 };

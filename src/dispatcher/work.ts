@@ -4,8 +4,16 @@ import type { StoredJob } from "./types.js";
 
 export const MAX_LISTED_KEYS = 100_000;
 
-/** A job's hash with the token of its lease. */
-export type ClaimedJob = StoredJob & { id: string; token: string };
+export interface ClaimedJob {
+  id: string;
+  /** Of its lease. Jobs that were claimed together have the same. */
+  token: string;
+  /** When it joined the queue, in microseconds. */
+  ticket: number;
+  /** Its hash. Jobs that came on slips share one, which has no id and no script. */
+  fields: StoredJob;
+  slipScript?: string;
+}
 
 /** What a job did to the store. It commits with the job's outcome, if every digest still holds. */
 export interface TransactionRecord {

@@ -95,7 +95,7 @@ describe("the connection", () => {
 
   test("may be cut between any command and its reply, and scripts may be flushed", async () => {
     const { circle, proxy, increment } = await throughProxy();
-    const replies = { submit: '["heard"]', claim: '"script"', read: '"values"', notice: '"output"', idle: '"lost"' };
+    const replies = { submit: '["heard"]', claim: '"caller_id"', read: '"values"', notice: '"output"', idle: '"lost"' };
     for (const [index, text] of Object.values(replies).entries()) {
       proxy.cutReplyWith(text);
       expect(await increment()).toBe(`${index + 1}`);

@@ -33,7 +33,7 @@ export class JobRun {
 
   constructor(
     admitted: Admitted,
-    private readonly token: string,
+    private readonly id: string,
     private readonly thread: ThreadContext,
   ) {
     this.job = admitted.job;
@@ -106,9 +106,9 @@ export class JobRun {
     }
     const count = this.logs.push(line);
     const { main } = this.thread;
-    if (count === MAX_SHOWN_LINES + 1) main.print(this.token, "(The rest is only in the job's logs.)");
+    if (count === MAX_SHOWN_LINES + 1) main.print(this.id, "(The rest is only in the job's logs.)");
     if (count > MAX_SHOWN_LINES) return;
-    main.print(this.token, line.length > MAX_SHOWN_LENGTH ? `${line.slice(0, MAX_SHOWN_LENGTH)}…` : line);
+    main.print(this.id, line.length > MAX_SHOWN_LENGTH ? `${line.slice(0, MAX_SHOWN_LENGTH)}…` : line);
   }
 
   /** Throws if the job has run out of time or been stopped. */

@@ -36,8 +36,8 @@ export class MainThread {
     if (this.#outcomes.length > 0) this.#send({});
   }
 
-  print(token: string, line: string): void {
-    this.#send({ print: { token, line } });
+  print(jobId: string, line: string): void {
+    this.#send({ print: { jobId, line } });
   }
 
   /** Blocks until the answer comes, or `checkpoint` throws. */

@@ -51,10 +51,10 @@ export class Runner {
     return runner;
   }
 
-  async run(stored: ClaimedJob): Promise<RunResult> {
-    const admission = await admit(stored, this.#circle);
+  async run(claimed: ClaimedJob): Promise<RunResult> {
+    const admission = await admit(claimed, this.#circle);
     if ("refusal" in admission) return admission.refusal;
-    const run = new JobRun(admission, stored.token, this.#thread);
+    const run = new JobRun(admission, claimed.id, this.#thread);
     this.#current = run;
     let result: RunResult;
     try {

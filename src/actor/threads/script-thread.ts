@@ -19,7 +19,7 @@ const STACK_MB = 16;
 
 export interface ThreadEvents extends Pick<CrewHost, "readStore"> {
   finished(outcomes: Outcome[]): void;
-  printed(token: string, line: string): void;
+  printed(jobId: string, line: string): void;
   died(cause: RunResult): void;
 }
 
@@ -92,7 +92,7 @@ export class ScriptThread {
 
   #hear({ outcomes, print, read }: ThreadMessage): void {
     if (outcomes.length > 0) this.events.finished(outcomes);
-    if (print) this.events.printed(print.token, print.line);
+    if (print) this.events.printed(print.jobId, print.line);
     if (!read) return;
     this.events.readStore(read.request).then(
       (reply) => this.#answer({ number: read.number, reply }),

@@ -7,7 +7,9 @@ import { runsJavaScript, type ThreadSetup } from "./thread-protocol.js";
 /** The longest that a job waits behind others of its batch before it goes back to the queue. */
 const SLICE_MS = 10;
 const MAX_BATCH = 32;
-const BATCH_MEMORY_MS = 250;
+/** A batch on the thread and one behind it, so that the thread need not wait for Redis. */
+const MAX_CAPACITY = 2 * MAX_BATCH;
+const CAPACITY_MEMORY_MS = 250;
 /** How long a script gets to notice its timeout or a stop, before its thread is ended. */
 const BACKSTOP_MS = 2000;
 const THREAD_START_MS = 60_000;
@@ -32,7 +34,7 @@ export class Station {
   #batch: ClaimedJob[] = [];
   #done = 0;
   #workMicros = 0;
-  #batchSize = 1;
+  #capacity = 1;
   #batchesRun = 0;
   #postedAt = 0;
   #idleSince = 0;
@@ -55,11 +57,16 @@ export class Station {
     return this.#waiting.length;
   }
 
-  /** How many jobs it would take now. */
+  /** Its running job has outlasted the slice, so no other should wait for it. */
+  get stalled(): boolean {
+    return this.#backstop !== undefined;
+  }
+
+  /** How many jobs it would take now. A job that came alone may well be a long one. */
   get room(): number {
-    if (this.busy) return 0;
-    if (this.#batchSize > 1 && performance.now() - this.#idleSince > BATCH_MEMORY_MS) this.#batchSize = 1;
-    return this.#batchSize;
+    if (this.stalled || this.#batch.length === 1) return 0;
+    if (!this.busy && performance.now() - this.#idleSince > CAPACITY_MEMORY_MS) this.#capacity = 1;
+    return Math.max(this.#capacity - this.#batch.length - this.#waiting.length, 0);
   }
 
   add(job: ClaimedJob): void {
@@ -68,6 +75,7 @@ export class Station {
 
   /** Sends waiting jobs to the thread, if it is free. */
   proceed(): void {
+    if (this.stalled) this.#returnWaiting();
     if (this.busy || this.#waiting.length === 0) return;
     this.#batch = this.#waiting.splice(0, MAX_BATCH);
     this.#postedAt = performance.now();
@@ -107,7 +115,7 @@ export class Station {
     return new ScriptThread(this.setup, {
       readStore: (read) => this.host.readStore(read),
       finished: (outcomes) => this.#finish(outcomes),
-      printed: (token, line) => this.#print(token, line),
+      printed: (id, line) => this.#print(id, line),
       died: (cause) => this.#fail(cause),
     });
   }
@@ -117,9 +125,9 @@ export class Station {
     this.#thread = undefined;
   }
 
-  #print(token: string, line: string): void {
+  #print(id: string, line: string): void {
     const job = this.#batch[this.#done];
-    if (job?.token !== token) return;
+    if (job?.id !== id) return;
     this.#lines.push(line);
     this.host.printed(job, line);
   }
@@ -137,10 +145,10 @@ export class Station {
     this.proceed();
   }
 
-  /** The next batch is as many jobs like these as would fill half a slice, but grows at most twofold. */
+  /** It takes as many jobs like these as would fill half a slice, but at most twice what it has just run. */
   #rest(): void {
     const fitting = Math.floor((this.#done * SLICE_MS * 500) / Math.max(this.#workMicros, 1));
-    this.#batchSize = Math.max(Math.min(fitting, Math.max(this.#done * 2, this.#batchSize), MAX_BATCH), 1);
+    this.#capacity = Math.max(Math.min(fitting, Math.max(this.#done * 2, this.#capacity), MAX_CAPACITY), 1);
     this.#workMicros = 0;
     this.#batch = [];
     this.#done = 0;
@@ -168,14 +176,20 @@ export class Station {
   /** Leaves the thread only the job that it is running, and watches that one's time. */
   #takeBack(): void {
     const begun = this.#thread?.seal() ?? 0;
-    const unstarted = this.#batch.splice(begun);
-    this.#waiting.unshift(...unstarted.filter((job) => this.host.isPinned(job)));
-    for (const job of unstarted) if (!this.host.isPinned(job)) this.host.returned(job);
+    this.#waiting.unshift(...this.#batch.splice(begun));
+    this.#returnWaiting();
 
     if (this.#done >= begun) this.#rest();
     else if (!this.#backstop) {
-      const seconds = Math.min(Number(this.#batch.at(-1)?.timeout) || 0, CEILING.timeoutSeconds);
+      const seconds = Math.min(Number(this.#batch.at(-1)?.fields.timeout) || 0, CEILING.timeoutSeconds);
       this.#setBackstop(Math.max(seconds, 0) * 1000 + BACKSTOP_MS, failure("Timeout", timeoutMessage(seconds)));
+    }
+  }
+
+  #returnWaiting(): void {
+    for (const job of this.#waiting.splice(0)) {
+      if (this.host.isPinned(job)) this.#waiting.push(job);
+      else this.host.returned(job);
     }
   }
 
@@ -192,11 +206,12 @@ export class Station {
     const micros = microsSince(this.#postedAt);
     this.#endThread();
     this.#rest();
-    this.#batchSize = 1;
+    this.#capacity = 1;
     for (const job of unreported) {
       if (job === culprit) this.host.finished({ ...cause, id: job.id, token: job.token, logs, micros });
       else this.host.returned(job);
     }
+    this.#returnWaiting();
     this.proceed();
   }
 }

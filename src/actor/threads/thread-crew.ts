@@ -31,7 +31,7 @@ export class ThreadCrew implements Crew {
         returned: (job) => host.returned(job),
         readStore: (read) => host.readStore(read),
         printed: (job, line) => onPrint(job.id, line),
-        isPinned: (job) => count > 1 && sessionTtlSeconds > 0 && Boolean(job.session),
+        isPinned: (job) => count > 1 && sessionTtlSeconds > 0 && Boolean(job.fields.session),
       };
       return Array.from({ length: count }, () => new Station(setup, stationHost));
     };
@@ -53,8 +53,9 @@ export class ThreadCrew implements Crew {
   accept(jobs: ClaimedJob[]): void {
     let spare = this.#freeSpares();
     for (const job of jobs) {
-      const stations = (job.concurrent === "true" || job.concurrent === "1") && spare-- > 0 ? this.#spare : this.#main;
-      const station = stations.length > 1 ? this.#chooser.choose(stations, job.session || undefined) : stations[0];
+      const { concurrent, session } = job.fields;
+      const stations = (concurrent === "true" || concurrent === "1") && spare-- > 0 ? this.#spare : this.#main;
+      const station = stations.length > 1 ? this.#chooser.choose(stations, session || undefined) : stations[0];
       station?.add(job);
     }
     for (const station of this.#all) station.proceed();
@@ -81,7 +82,8 @@ export class ThreadCrew implements Crew {
   }
 }
 
-const loadOf = (station: Station): number => (station.busy ? LOAD_OF_RUNNING_JOB : 0) + station.waiting;
+const loadOf = (station: Station): number =>
+  (Number(station.busy) + Number(station.stalled)) * LOAD_OF_RUNNING_JOB + station.waiting;
 
 const sum = (stations: Station[], count: (station: Station) => number): number =>
   stations.reduce((total, station) => total + count(station), 0);

@@ -33,7 +33,7 @@ export interface Batch {
 /** Anything that a thread says also carries the outcomes that it has gathered. */
 export interface ThreadMessage {
   outcomes: Outcome[];
-  print?: { token: string; line: string };
+  print?: { jobId: string; line: string };
   read?: { number: number; request: StoreRead };
 }
 

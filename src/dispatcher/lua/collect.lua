@@ -12,7 +12,7 @@ local function is_in_good_hands(id)
   if not fields or not ON_ITS_WAY[fields[1]] or not Notices.is_watching(fields[3], request.watcher) then return false end
   local circle = Circle.of(fields[2] or '')
   Upkeep.run(circle)
-  return Circle.has_actors(circle)
+  return Circle.actor_count(circle) > 0
 end
 
 local function look_at(id)
@@ -26,7 +26,7 @@ local function look_at(id)
   local circle = Job.circle(job)
   if job.stage == 'foreign' then
     reply.foreign[id] = true
-  elseif not Circle.has_actors(circle) then
+  elseif Circle.actor_count(circle) == 0 then
     local timeout = Job.number(job, 'timeout')
     reply.unserved[id] = timeout > 0 and timeout or circle.settings.timeout
   end

@@ -1,8 +1,9 @@
--- An actor's whole conversation with the queue: it renews its lease, reports results, gives back what it no longer
--- lists as held, and claims more. Sending it twice is safe: jobs claimed by a call whose reply was lost are not listed.
--- request: { worker_id, actor, info, preserve, outcomes, holding: { id: token }, logs, room, spare,
+-- An actor's whole conversation with the queue: it renews its lease, reports results, gives back what it has received
+-- and no longer lists as held, and claims more. Sending it twice is safe: the actor finds a delivery missing, and gives
+-- back all that it does not hold by leaving out `received`.
+-- request: { worker_id, actor, info, preserve, ended, holding: { id: token }, received?, logs, room, spare,
 --            thorough, hurry, leaving }
--- reply:   { lost, again, timer_ms, offer, settings, configured }, and after it what Claims.take gives
+-- reply:   { token, after, lost, again, timer_ms, settings, configured }, and after it what Claims.take gives
 
 local circle, actor = Circle.of(request.worker_id), request.actor
 local key = Circle.held_key(circle, actor)
@@ -16,7 +17,7 @@ if call('ZADD', circle.actors_key, digits(NOW + circle.settings.lease * SECOND),
   call('HSET', 'hero:actor_info:' .. circle.id, actor, request.info)
 end
 
-if request.outcomes[1] then Results.take(circle, request.outcomes, key) end
+if request.ended[1] then Results.take(circle, request.ended, key) end
 
 for _, progress in ipairs(request.logs) do
   local job = Job.load(progress.id)
@@ -44,10 +45,17 @@ local held, lost, held_count = to_map(call('HGETALL', key)), {}, 0
 for id, token in pairs(request.holding) do
   if held[id] == token then held_count = held_count + 1 else table.insert(lost, id) end
 end
+local room, after = request.room, '0'
 for id, token in pairs(held) do
   if request.holding[id] ~= token then
-    local job = Leases.job_of(id, token)
-    if job then Leases.hand_back(job) else later('HDEL', key, id) end
+    if request.received and tonumber(token) > request.received then
+      -- It was handed over, and is still on its way.
+      held_count, room = held_count + 1, math.max(room - 1, 0)
+      if token ~= after and tonumber(token) > tonumber(after) then after = token end
+    else
+      local job = Leases.job_of(id, token)
+      if job then Leases.hand_back(job) else later('HDEL', key, id) end
+    end
   end
 end
 
@@ -57,11 +65,12 @@ local holds_suspect = only_id and Leases.is_suspect({ losses = try_call('HGET', 
 
 -- A fair choice needs the whole inbox sorted first, unless the actor has waited too long for that.
 flush_all()
+local lease = { actor = actor, token = Circle.next_ticket(circle), held_key = key }
 local claimed = {}
 local most = request.thorough and math.huge or circle.pending
 if most > 0 and not holds_suspect and (request.hurry or not again) then
   local cut_short
-  claimed, cut_short = Claims.take(circle, actor, request.room, request.spare, most, held_count)
+  claimed, cut_short, holds_suspect = Claims.take(circle, lease, room, request.spare, most, held_count)
   again = again or cut_short
 end
 
@@ -70,17 +79,17 @@ if circle.has_new_work and call('ZCARD', circle.actors_key) > 1 and Lanes.has_jo
   Circle.wake(circle)
 end
 
-local is_idle = request.room > 0 and held_count + #claimed + circle.pending == 0 and not again
-if not is_idle and circle.offer then Handover.withdraw(circle) end
+Circle.set_offer(circle, lease.token, (again or holds_suspect) and 0 or room - #claimed, actor)
 
 -- An idle actor wakes when another's lease would end, to take over its jobs.
 local timer = math.min(soonest(circle.timers_key), request.thorough and soonest(circle.actors_key) or math.huge)
 local settings = circle.settings
 local reply = commit({
+  token = lease.token,
+  after = after,
   lost = lost,
   again = again,
   timer_ms = timer < math.huge and math.max(math.ceil((timer - NOW) / 1000), 0) or nil,
-  offer = is_idle and Handover.offer(circle, actor) or nil,
   configured = circle.configured,
   settings = { lease = settings.lease, session_ttl = settings.session_ttl },
 })

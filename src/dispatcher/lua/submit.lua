@@ -1,6 +1,6 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
--- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? }] }
--- reply:   for each entry 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay',
+-- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? } or a run (slips.ts)] }
+-- reply:   for each job 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay',
 --          or { full, wait? }
 
 local function resubmit(job, entry)
@@ -21,7 +21,7 @@ local function refuse(caller, full, entry)
   return { full = full, wait = wait or nil }
 end
 
-local function store(job, caller, entry, hands_over)
+local function store(job, caller, entry)
   job.receipt, job.watchers = entry.receipt, entry.watch and request.watcher
   if not entry.fresh then Retention.cancel(job) end
   Queueing.accept(job, caller)
@@ -31,9 +31,7 @@ local function store(job, caller, entry, hands_over)
   elseif job.dependencies then
     Job.save(job)
     return Queueing.release(Job.load(job.id))
-  elseif not (hands_over and Handover.give(job, caller, cjson.encode(job))) then
-    local json = entry.fresh and Circle.wake(caller.circle) and Express.suits(job) and cjson.encode(job)
-    if json then Express.issue(job, caller, json) end
+  else
     Queueing.dispatch(job, caller)
   end
   Job.save(job)
@@ -45,30 +43,39 @@ local function start_stored(id)
   return job and Circle.wake(Job.circle(job)) and 'heard' or 'duplicate'
 end
 
-local function submit(entry, may_exist)
+local function submit(entry)
   if entry.stored then return start_stored(entry.job.id) end
   local job = entry.job
   local caller = Job.caller(job)
-  local is_lone = not (may_exist or entry.hold or request.entries[2])
-  local hands_over = is_lone and Express.suits(job) and Handover.is_open(caller.circle)
-  local is_served = hands_over or Circle.has_actors(caller.circle) and (entry.hold or Circle.wake(caller.circle))
+  local is_served = Circle.actor_count(caller.circle) > 0 and (entry.hold or Circle.wake(caller.circle))
   if not is_served then Upkeep.run(caller.circle) end
-  if may_exist and call('EXISTS', 'hero:job:' .. job.id) == 1 then
+  if call('EXISTS', 'hero:job:' .. job.id) == 1 then
     local existing = Job.load(job.id)
     return existing and resubmit(existing, entry) or 'taken'
   end
   if Job.is_replay(job) then return 'replay' end
-  local full = Pending.reserve(caller) and Admission.make_room(caller)
+  local full = Pending.reserve(caller, 1) and Admission.make_room(caller)
   if full then return refuse(caller, full, entry) end
-  store(job, caller, entry, hands_over)
+  store(job, caller, entry)
   return caller.circle.listening and 'heard' or 'new'
 end
 
--- A fresh id can exist only if this very call is being resent, which one question settles for them all.
-local keys = {}
-for place, entry in ipairs(request.entries) do keys[place] = 'hero:job:' .. entry.job.id end
-local any_exists = redis.call('EXISTS', unpack(keys)) > 0
-
 local verdicts = {}
-for place, entry in ipairs(request.entries) do verdicts[place] = submit(entry, any_exists or not entry.fresh) end
+
+local function submit_run(run)
+  local keys = {}
+  for place, id in ipairs(run.ids) do keys[place] = 'hero:job:' .. id end
+  -- Its ids are fresh, so they exist only if this very call is being resent.
+  local is_new = redis.call('EXISTS', unpack(keys)) == 0
+  local is_stored = is_new and Express.submit(run, keys, #request.entries + #keys == 2)
+  for place, id in ipairs(run.ids) do
+    local job = not is_stored and to_map(to_pairs(run.shared))
+    if job then job.id, job.script = id, run.scripts[place] end
+    verdicts[#verdicts + 1] = job and submit({ job = job, fresh = true, watch = run.watch }) or 'heard'
+  end
+end
+
+for _, entry in ipairs(request.entries) do
+  if entry.ids then submit_run(entry) else verdicts[#verdicts + 1] = submit(entry) end
+end
 return commit(verdicts)

@@ -9,9 +9,9 @@ end
 
 -- Makes room for one more job of this caller, or says whose limit forbids it: 'caller' or 'circle'.
 function Admission.make_room(caller)
-  if not Pending.reserve(caller) then return end
+  if not Pending.reserve(caller, 1) then return end
   Upkeep.run(caller.circle)
-  local full = Pending.reserve(caller)
+  local full = Pending.reserve(caller, 1)
   if not full then return end
 
   local policy = Circle.setting(caller, 'on_full')

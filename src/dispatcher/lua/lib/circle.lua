@@ -26,11 +26,11 @@ function Circle.of(id)
     settings = cjson.decode(state[1] or DEFAULTS),
     ticket = tonumber(state[2]) or 0,
     pending = tonumber(state[3]) or 0,
-    offer = state[4],
+    offer = state[4] or '',
     callers = {},
     counts = {},
   }
-  circle.saved_ticket, circle.saved_pending = circle.ticket, circle.pending
+  circle.saved = { circle.ticket, circle.pending, circle.offer }
   circles[id] = circle
   return circle
 end
@@ -75,15 +75,24 @@ function Circle.count(circle, name, amount)
   circle.counts[name] = (circle.counts[name] or 0) + (amount or 1)
 end
 
-function Circle.has_actors(circle)
-  if circle.has_actors == nil then circle.has_actors = call('ZCOUNT', circle.actors_key, NOW_DIGITS, '+inf') > 0 end
-  return circle.has_actors
+function Circle.count_all(circle, amounts)
+  for name, amount in pairs(amounts) do Circle.count(circle, name, amount) end
+end
+
+-- See handover.lua. With no room, it withdraws any.
+function Circle.set_offer(circle, token, room, actor)
+  circle.offer = room > 0 and token .. ' ' .. digits(room) .. ' ' .. actor or ''
+end
+
+function Circle.actor_count(circle)
+  circle.actor_count = circle.actor_count or call('ZCOUNT', circle.actors_key, NOW_DIGITS, '+inf')
+  return circle.actor_count
 end
 
 -- Tells idle actors to look at the queue once this script ends, and says whether any is listening.
 function Circle.wake(circle)
   if circle.listening == nil then
-    circle.listening = Circle.has_actors(circle) and (try_call('PUBLISH', 'hero:wake:' .. circle.id, '') or 0) > 0
+    circle.listening = Circle.actor_count(circle) > 0 and (try_call('PUBLISH', 'hero:wake:' .. circle.id, '') or 0) > 0
   end
   return circle.listening
 end
@@ -97,8 +106,9 @@ local function rank_caller(caller)
 end
 
 function Circle.save(circle)
-  if circle.ticket ~= circle.saved_ticket or circle.pending ~= circle.saved_pending then
-    call('HSET', circle.state_key, 'ticket', digits(circle.ticket), 'pending', digits(circle.pending))
+  local saved = circle.saved
+  if circle.ticket ~= saved[1] or circle.pending ~= saved[2] or circle.offer ~= saved[3] then
+    call('HSET', circle.state_key, 'ticket', digits(circle.ticket), 'pending', digits(circle.pending), 'offer', circle.offer)
   end
   for name, amount in pairs(circle.counts) do call('HINCRBY', 'hero:stats:' .. circle.id, name, digits(amount)) end
   for _, caller in pairs(circle.callers) do

@@ -1,5 +1,4 @@
--- Leases an actor as many jobs as it has room for. Gives a token and a slip for each, where a slip is any
--- line and then the job as JSON.
+-- Leases an actor as many jobs as it has room for, and gives each in the form that slips.ts reads.
 
 local Claims = {}
 local MAX_CLAIM_BYTES = 8 * 1024 * 1024
@@ -8,15 +7,13 @@ local MAX_DISCARDS = 1000
 
 -- `room` is for any job, and `spare` for jobs marked concurrent. There are at `most` so many to be had, and the
 -- actor has `held` already.
-function Claims.take(circle, actor, room, spare, most, held)
+function Claims.take(circle, lease, room, spare, most, held)
   room, most = math.min(room, MAX_CLAIM_JOBS), math.min(most, MAX_CLAIM_JOBS)
-  local claimed, bytes, discards, stopped = {}, 0, 0, false
-  local key, unfit, taker = Circle.held_key(circle, actor), {}, {}
+  local claimed, bytes, discards, stopped, took_suspect = {}, 0, 0, false, false
+  local unfit, taker = {}, {}
 
-  local function add(token, slip)
-    local size = #claimed
-    claimed[size + 1], claimed[size + 2], bytes = token, slip, bytes + #slip
-    most = most - 1
+  local function add(claim)
+    claimed[#claimed + 1], bytes, most = claim, bytes + #claim, most - 1
   end
 
   local function fits_spare(job)
@@ -45,22 +42,22 @@ function Claims.take(circle, actor, room, spare, most, held)
       return table.insert(unfit, job)
     end
     if fits_spare(job) then spare = spare - 1 else room = room - 1 end
-    Leases.grant(job, actor)
-    add(job.token, '\n' .. cjson.encode(job))
-    stopped = Leases.is_suspect(job)
+    Leases.grant(job, lease)
+    add('\n' .. cjson.encode(job))
+    took_suspect = Leases.is_suspect(job)
+    stopped = took_suspect
   end
 
   function taker.take_slip(caller, id, slip)
     room = room - 1
-    local token = Express.grant(caller, id, actor, key)
-    if token then add(token, slip) end
+    if Express.grant(caller, id, lease) then add(slip) end
   end
 
   Lanes.pick(circle, taker)
   for _, job in ipairs(unfit) do
     if Job.is_late(job) then Ending.expire(job) else Ending.fail(job, 'InvalidJob', REPLAY_MESSAGE) end
   end
-  return claimed, discards > MAX_DISCARDS
+  return claimed, discards > MAX_DISCARDS, took_suspect
 end
 
 return Claims

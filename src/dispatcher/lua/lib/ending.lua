@@ -50,7 +50,7 @@ function Ending.finish(job, outcome)
   Ending.record(job, outcome)
   Job.move(job, 'ended', outcome.error and 'error' or 'finished')
   if not outcome.replied then Notices.reply(job.id, outcome) end
-  Retention.begin(circle, job.id, Job.caller_name(job))
+  Retention.begin(circle, job.id, Job.caller_name(job), 'hero:job:' .. job.id, 'hero:reply:' .. job.id)
   Circle.count(circle, outcome.error and (COUNTER_OF_KIND[outcome.error_kind] or 'failed') or 'finished')
   if job.watchers then Notices.add(job) end
   if job.has_dependents then wake_dependents(job) end

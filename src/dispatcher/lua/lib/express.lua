@@ -1,53 +1,99 @@
--- Most jobs are small, plain and succeed, and reading their hashes would be most of their cost. Such a job gets a slip
--- with all that claiming and finishing it needs. The hash stays the truth: loading it tears up the slip, and the job
--- goes the usual way from there. Both ways leave the same data behind.
+-- Most jobs are small and plain, succeed, and come many alike. Such a run is stored, claimed and finished as one, and
+-- each of its jobs gets a slip (see slips.ts) that spares reading its hash. The hash stays the truth: loading it tears
+-- up the slip, and the job goes the usual way from there. Both ways leave the same data behind.
 
 local Express = {}
-local SLIP = '^(%d+) (%S*) ([^\n]*)'
-local MAX_SLIP_PAYLOAD = 4096
 local NEW_FIELDS_AT_CLAIM = 3
 
-function Express.suits(job)
-  local is_plain = not (job.deadline or job.dependencies or job.signed_job or job.cost or job.concurrent)
-  return is_plain and #job.script + #(job.input or '') + #(job.env_vars or '') <= MAX_SLIP_PAYLOAD
+-- Gives a list of each id and then its value.
+local function by_id(ids, value_at)
+  local pairs_list = {}
+  for place = 1, #ids do pairs_list[2 * place - 1], pairs_list[2 * place] = ids[place], value_at(place) end
+  return pairs_list
 end
 
--- `json` is the job as an actor gets it.
-function Express.issue(job, caller, json)
-  local slip = job.ticket .. ' ' .. (job.watchers or '') .. ' ' .. caller.name .. '\n' .. json
-  later('HSET', caller.circle.slips_key, job.id, slip)
+local function enqueue(run, caller, tickets)
+  local middle = '\n' .. cjson.encode(run.shared) .. '\n'
+  local function slip_at(place)
+    return run.ids[place] .. '\n' .. tickets[2 * place - 1] .. middle .. run.scripts[place]
+  end
+  later_all('HSET', caller.circle.slips_key, by_id(run.ids, slip_at))
+  Pending.add(caller, tickets)
+  Lanes.add(caller, run.shared, tickets)
+  Job.move(run.shared, 'lane')
 end
 
--- As Leases.grant. Gives the token, or nil if someone has deleted its hash.
-function Express.grant(caller, id, actor, held)
-  local key, token = 'hero:job:' .. id, Circle.next_ticket(caller.circle)
+local function lease(run, circle, actor, token)
+  local tokens = by_id(run.ids, function() return token end)
+  later_all('HSET', Circle.held_key(circle, actor), tokens)
+  -- Once its job is leased, a slip only has to be there.
+  later_all('HSET', circle.slips_key, tokens)
+  run.shared.actor, run.shared.token, run.shared.attempts = actor, token, '1'
+  Job.move(run.shared, 'leased')
+end
+
+-- Stores a run of new jobs and starts them, or says that they must go the usual way. `keys` are those of their hashes.
+function Express.submit(run, keys, is_lone)
+  local shared, ids, scripts = run.shared, run.ids, run.scripts
+  local caller = Job.caller(shared)
+  local circle = caller.circle
+  if Pending.reserve(caller, #ids) then return false end
+  Job.complete(shared, circle)
+  shared.watchers = run.watch and request.watcher
+  local actor, token = Handover.give(circle, run, is_lone)
+  if not (actor or Circle.wake(circle)) then return false end
+
+  local tickets = {}
+  for place = 1, #ids do tickets[2 * place - 1], tickets[2 * place] = Circle.next_ticket(circle), ids[place] end
+  Job.list(caller, tickets)
+  if actor then lease(run, circle, actor, token) else enqueue(run, caller, tickets) end
+  local fields = to_pairs(shared)
+  for place = 1, #ids do
+    redis.call('HSET', keys[place],
+      'id', ids[place], 'script', scripts[place], 'ticket', tickets[2 * place - 1], unpack(fields))
+  end
+  return true
+end
+
+-- As Leases.grant. False if someone has deleted the job's hash.
+function Express.grant(caller, id, lease)
+  local key = 'hero:job:' .. id
   Pending.remove(caller, id)
-  local added = redis.call('HSET', key,
-    'stage', 'leased', 'status', 'started', 'updated_at', now_iso(), 'actor', actor, 'token', token, 'attempts', '1')
+  local added = redis.call('HSET', key, 'stage', 'leased', 'status', 'started', 'updated_at', now_iso(),
+    'actor', lease.actor, 'token', lease.token, 'attempts', '1')
   if added ~= NEW_FIELDS_AT_CLAIM then
     redis.call('DEL', key)
     later('HDEL', caller.circle.slips_key, id)
-    return
+    return false
   end
-  later('HSET', held, id, token)
-  return token
+  later('HSET', lease.held_key, id, lease.token)
+  return true
 end
 
--- As Results.apply, for a job that succeeded without touching the store.
-function Express.finish(circle, outcome, slip, held)
-  local id = outcome.id
-  local key = 'hero:job:' .. id
-  local ticket, watcher, caller_name = string.match(slip, SLIP)
-  later('HDEL', circle.slips_key, id)
-  later('HDEL', held, id)
-  redis.call('HSET', key,
-    'stage', 'ended', 'status', 'finished', 'updated_at', now_iso(), 'output', outcome.output, 'value', outcome.value)
-  if outcome.logs then redis.call('HSET', key, 'logs', outcome.logs) end
-  Notices.reply(id, outcome)
-  Retention.begin(circle, id, caller_name)
-  Circle.count(circle, 'finished')
-  Timings.observe(circle, outcome.token - ticket, outcome.micros)
-  if watcher ~= '' then Notices.post(watcher, Notices.of_success(outcome)) end
+-- Ends a run of jobs that succeeded without touching the store, or says that they must go the usual way.
+function Express.finish(circle, run, held_key)
+  local ids = run.ids
+  for _, token in ipairs(call('HMGET', held_key, unpack(ids))) do
+    if token ~= run.token then return false end
+  end
+  if call('HDEL', circle.slips_key, unpack(ids)) < #ids then return false end
+  later_all('HDEL', held_key, ids)
+
+  local outputs, values, logs, now = run.outputs, run.values, run.logs, now_iso()
+  local reply, keys = { id = '', status = 'finished', output = '' }, {}
+  for place = 1, #ids do
+    local id, output = ids[place], outputs[place]
+    local key, reply_key = 'hero:job:' .. id, 'hero:reply:' .. id
+    redis.call('HSET', key, 'stage', 'ended', 'status', 'finished', 'updated_at', now, 'output', output, 'value', values[place])
+    if logs[place] then redis.call('HSET', key, 'logs', logs[place]) end
+    reply.id, reply.output = id, output
+    redis.pcall('RPUSH', reply_key, cjson.encode(reply))
+    Retention.begin(circle, id, run.caller, key, reply_key)
+  end
+  Circle.count(circle, 'finished', #ids)
+  Circle.count_all(circle, run.timings)
+  if run.watcher then Notices.post(run.watcher, { ids = ids, outputs = outputs, values = values, logs = logs }) end
+  return true
 end
 
 return Express

@@ -1,38 +1,25 @@
--- An idle actor leaves an offer: the next lone job may be leased to it at once and sent on its channel, which saves a
--- round trip. The actor takes the job only if it has sent nothing since the offer. Otherwise it does not list the job
--- as held, and claims it the usual way.
+-- An actor with room to spare leaves an offer. While nothing is queued, new jobs are then leased to it as they are
+-- stored and sent on its channel, which spares them the lanes and a round trip. An offer has the token of the actor's
+-- last delivery, the room that is left, and the actor. actor/deliveries.ts is the other side.
 
 local Handover = {}
+-- Room for several jobs rests on how quick the last ones were, which soon says little.
+local BULK_OFFER_LIFE = SECOND / 4
 
--- Gives the offer's number.
-function Handover.offer(circle, actor)
-  later('HSET', circle.state_key, 'offer', NOW_DIGITS .. ' ' .. actor)
-  return NOW_DIGITS
-end
+-- Sends a run of new jobs if the offer is good for them. Gives the actor that heard, and the token of their lease.
+function Handover.give(circle, run, is_lone)
+  if circle.offer == '' or circle.pending > 0 or circle.has_new_work then return end
+  local after, room, actor = string.match(circle.offer, '^(%d+) (%d+) (.*)$')
+  room = after and (NOW - after < BULK_OFFER_LIFE and room or 1) - #run.ids
+  -- Only for a circle's one actor: jobs must not wait for a dead one while another is idle.
+  if not room or room < 0 or Circle.actor_count(circle) ~= 1 then return end
 
-function Handover.withdraw(circle)
-  if circle.offer then call('HDEL', circle.state_key, 'offer') end
-  circle.offer = nil
-end
-
--- Only for a circle's one actor: a job must not wait for a dead one while another is idle.
-function Handover.is_open(circle)
-  return circle.offer and circle.pending == 0 and call('ZCOUNT', circle.actors_key, NOW_DIGITS, '+inf') == 1
-end
-
--- For a new job that suits a slip and is not saved yet. Says whether an actor heard it.
-function Handover.give(job, caller, json)
-  local circle = caller.circle
-  local number, actor = string.match(circle.offer, '^(%d+) (.*)$')
   local token = Circle.next_ticket(circle)
-  Handover.withdraw(circle)
-  if (try_call('PUBLISH', 'hero:wake:' .. circle.id, number .. ' ' .. token .. '\n' .. json) or 0) == 0 then
-    return false
-  end
-  circle.listening = true
-  Express.issue(job, caller, json)
-  Leases.grant(job, actor, token)
-  return true
+  local message = after .. ' ' .. token .. '\n' .. cjson.encode(run)
+  local is_heard = (try_call('PUBLISH', 'hero:wake:' .. circle.id, message) or 0) > 0
+  -- A job that comes alone may well be a long one, so no other follows it.
+  Circle.set_offer(circle, token, is_heard and not is_lone and room or 0, actor)
+  if is_heard then return actor, token end
 end
 
 return Handover

@@ -23,16 +23,9 @@ function Job.load(id)
   return job
 end
 
-local arguments = {}
-
 -- Writes a new job. Until then, Job.set changes only its table. From then on, it is loaded like any other.
 function Job.save(job)
-  local count = 0
-  for field, value in pairs(job) do
-    arguments[count + 1], arguments[count + 2] = field, value
-    count = count + 2
-  end
-  redis.call('HSET', 'hero:job:' .. job.id, unpack(arguments, 1, count))
+  redis.call('HSET', 'hero:job:' .. job.id, unpack(to_pairs(job)))
 end
 
 function Job.set(job, field, value)
@@ -57,6 +50,23 @@ function Job.move(job, stage, status)
   Job.set(job, 'stage', stage)
   Job.set(job, 'status', status or STATUS_OF_STAGE[stage])
   Job.set(job, 'updated_at', now_iso())
+end
+
+-- Fills in what a new job may leave out.
+function Job.complete(job, circle)
+  if not job.created_at then Job.set(job, 'created_at', now_iso()) end
+  if (job.timeout or '') == '' or tonumber(job.timeout) == 0 then
+    circle.timeout_text = circle.timeout_text or tostring(circle.settings.timeout)
+    Job.set(job, 'timeout', circle.timeout_text)
+  end
+end
+
+-- Lists and counts a caller's new jobs. Here and elsewhere, `tickets` has each job's ticket and then its id.
+function Job.list(caller, tickets)
+  later_all('ZADD', caller.circle.index_key, tickets)
+  later_all('ZADD', caller.index_key, tickets)
+  Circle.count(caller.circle, 'submitted', #tickets / 2)
+  caller.submitted = (caller.submitted or 0) + #tickets / 2
 end
 
 function Job.caller_name(job)

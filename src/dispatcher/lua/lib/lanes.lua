@@ -44,9 +44,10 @@ local function close_if_empty(lane)
   return true
 end
 
-function Lanes.add(caller, job)
+-- Adds jobs of the same priority as `job`.
+function Lanes.add(caller, job, tickets)
   local lane, circle = lane_for(caller, job), caller.circle
-  later('ZADD', lane.key, job.ticket, job.id)
+  later_all('ZADD', lane.key, tickets)
   circle.has_new_work = true
   if lane.open then return end
   lane.open = true

@@ -1,18 +1,18 @@
--- An actor's one lease covers all the jobs that it holds. Each job has a token of its own, which finishing needs.
+-- An actor's one lease covers all the jobs that it holds. Each claim has a token, which finishing its jobs needs.
 
 local Leases = {}
 local MAX_LOSSES = 3
 
-function Leases.grant(job, actor, token)
+function Leases.grant(job, lease)
   local caller = Job.caller(job)
   local circle = caller.circle
   Pending.remove(caller, job.id)
   if job.deadline then later('ZREM', circle.timers_key, job.id) end
   Job.move(job, 'leased')
-  Job.set(job, 'actor', actor)
-  Job.set(job, 'token', token or Circle.next_ticket(circle))
+  Job.set(job, 'actor', lease.actor)
+  Job.set(job, 'token', lease.token)
   Job.add(job, 'attempts', 1)
-  later('HSET', Circle.held_key(circle, actor), job.id, job.token)
+  later('HSET', lease.held_key, job.id, lease.token)
 end
 
 -- The job, if this token is still its lease.
@@ -44,8 +44,8 @@ end
 function Leases.revoke(circle, actor, blame)
   call('ZREM', circle.actors_key, actor)
   call('HDEL', 'hero:actor_info:' .. circle.id, actor)
-  Handover.withdraw(circle)
-  if not circle.is_exchanging then circle.has_actors, circle.listening = nil, nil end
+  circle.offer = ''
+  if not circle.is_exchanging then circle.actor_count, circle.listening = nil, nil end
   local held = {}
   for id, token in pairs(to_map(call('HGETALL', Circle.held_key(circle, actor)))) do
     held[#held + 1] = Leases.job_of(id, token)

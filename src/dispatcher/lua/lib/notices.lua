@@ -24,27 +24,25 @@ function Notices.size(job)
   return #(job.output or '') + #(job.value or '') + #(job.logs or '') + #(job.error or '')
 end
 
-function Notices.of_success(job)
-  return { id = job.id, output = job.output or '', value = job.value, logs = job.logs }
-end
-
 function Notices.outcome(job)
-  if job.status == 'finished' then return Notices.of_success(job) end
+  if job.status == 'finished' then
+    return { id = job.id, output = job.output or '', value = job.value, logs = job.logs }
+  end
   return {
     id = job.id, error = job.error or '', error_kind = job.error_kind, logs = job.logs,
     line = job.line, position = job.position,
   }
 end
 
-function Notices.post(watcher, outcome)
+function Notices.post(watcher, notice)
   local notices = outbox[watcher] or {}
-  outbox[watcher] = notices
-  -- Redis drops a subscriber that falls far behind, so a large outcome is only announced.
-  notices[#notices + 1] = Notices.size(outcome) > MAX_NOTICE_BYTES and { id = outcome.id } or outcome
+  outbox[watcher], notices[#notices + 1] = notices, notice
 end
 
 function Notices.add(job)
-  for watcher in string.gmatch(job.watchers, '%S+') do Notices.post(watcher, Notices.outcome(job)) end
+  -- Redis drops a subscriber that falls far behind, so a large outcome is only announced.
+  local notice = Notices.size(job) > MAX_NOTICE_BYTES and { id = job.id } or Notices.outcome(job)
+  for watcher in string.gmatch(job.watchers, '%S+') do Notices.post(watcher, notice) end
 end
 
 return Notices

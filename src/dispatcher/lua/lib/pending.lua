@@ -7,8 +7,8 @@ local function tally(command, circle, sign)
   command.on_reply = function(changed) circle.pending = circle.pending + sign * changed end
 end
 
-function Pending.add(caller, job)
-  local command = later('ZADD', caller.pending_key, job.ticket, job.id)
+function Pending.add(caller, tickets)
+  local command = later_all('ZADD', caller.pending_key, tickets)
   if not command.on_reply then tally(command, caller.circle, 1) end
 end
 
@@ -17,19 +17,19 @@ function Pending.remove(caller, id)
   if not command.on_reply then tally(command, caller.circle, -1) end
 end
 
--- Takes room for one more job, or says whose limit forbids it: 'caller' or 'circle'.
-function Pending.reserve(caller)
+-- Takes room for so many more jobs, or says whose limit forbids it: 'caller' or 'circle'.
+function Pending.reserve(caller, count)
   local circle = caller.circle
-  if (caller.room or 0) <= 0 then
+  if (caller.room or 0) < count then
     caller.room = Circle.setting(caller, 'max_pending', 'max_pending_per_caller') - call('ZCARD', caller.pending_key)
-    if caller.room <= 0 then return 'caller' end
+    if caller.room < count then return 'caller' end
   end
-  if (circle.room or 0) <= 0 then
+  if (circle.room or 0) < count then
     flush_all()
     circle.room = circle.settings.max_pending - circle.pending
-    if circle.room <= 0 then return 'circle' end
+    if circle.room < count then return 'circle' end
   end
-  caller.room, circle.room = caller.room - 1, circle.room - 1
+  caller.room, circle.room = caller.room - count, circle.room - count
 end
 
 return Pending

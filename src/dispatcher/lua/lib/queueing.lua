@@ -6,18 +6,10 @@ local MAX_CYCLE_SEARCH = 10000
 
 -- Lists a new job and counts it as pending.
 function Queueing.accept(job, caller)
-  local circle = caller.circle
-  Job.set(job, 'ticket', Circle.next_ticket(circle))
-  if not job.created_at then Job.set(job, 'created_at', now_iso()) end
-  if (job.timeout or '') == '' or tonumber(job.timeout) == 0 then
-    circle.timeout_text = circle.timeout_text or tostring(circle.settings.timeout)
-    Job.set(job, 'timeout', circle.timeout_text)
-  end
-  later('ZADD', circle.index_key, job.ticket, job.id)
-  later('ZADD', caller.index_key, job.ticket, job.id)
-  Pending.add(caller, job)
-  Circle.count(circle, 'submitted')
-  caller.submitted = (caller.submitted or 0) + 1
+  Job.set(job, 'ticket', Circle.next_ticket(caller.circle))
+  Job.complete(job, caller.circle)
+  Job.list(caller, { job.ticket, job.id })
+  Pending.add(caller, { job.ticket, job.id })
 end
 
 -- With an actor of ours listening, the job goes straight to its lane. Otherwise any actor can find it in the inbox.
@@ -26,7 +18,7 @@ function Queueing.dispatch(job, caller)
   local circle = caller.circle
   if Circle.wake(circle) then
     Job.move(job, 'lane')
-    Lanes.add(caller, job)
+    Lanes.add(caller, job, { job.ticket, job.id })
   else
     Job.move(job, 'inbox')
     later('RPUSH', circle.inbox_key, job.id)
@@ -38,7 +30,7 @@ end
 -- Takes a job from its actor. It regains its place in the queue, at once or after `delay`.
 function Queueing.put_back(job, delay)
   Ending.withdraw(job)
-  Pending.add(Job.caller(job), job)
+  Pending.add(Job.caller(job), { job.ticket, job.id })
   if not delay then return Queueing.dispatch(job) end
   Job.move(job, 'waiting')
   Job.set_timer(job, NOW + delay)
@@ -105,7 +97,7 @@ end
 -- Starts a job that was only created. Its wait is counted from now.
 function Queueing.start(job)
   Job.set(job, 'ticket', Circle.next_ticket(Job.circle(job)))
-  Pending.add(Job.caller(job), job)
+  Pending.add(Job.caller(job), { job.ticket, job.id })
   Queueing.release(job)
 end
 

@@ -32,29 +32,38 @@ local function apply(job, outcome)
     local committed, elder = Store.commit(outcome.transaction, job)
     if not committed then return rerun(job, elder) end
   end
-  Timings.observe(Job.circle(job), job.token - Job.number(job, 'ticket'), outcome.micros)
+  Circle.count_all(Job.circle(job), outcome.timings)
   local may_retry = outcome.error and not NEVER_RETRIED[outcome.error_kind]
   if may_retry and Job.number(job, 'failures') < Job.number(job, 'retries') then return retry(job, outcome) end
   Ending.finish(job, outcome)
 end
 
--- `key` is that of the actor's held jobs.
-function Results.take(circle, outcomes, key)
-  local ids = {}
-  for place, outcome in ipairs(outcomes) do ids[place] = outcome.id end
-  local slips, tokens = call('HMGET', circle.slips_key, unpack(ids)), call('HMGET', key, unpack(ids))
-  for place, outcome in ipairs(outcomes) do
-    local id = outcome.id
-    if tokens[place] == outcome.token then
-      if slips[place] and outcome.value and not outcome.transaction and not jobs[id] then
-        Express.finish(circle, outcome, slips[place], key)
-      else
-        local job = Leases.job_of(id, outcome.token)
-        if job then apply(job, outcome) else later('HDEL', key, id) end
-      end
+local function settle(outcome)
+  local job = Leases.job_of(outcome.id, outcome.token)
+  if job then apply(job, outcome) end
+  return job
+end
+
+-- The run's timings cannot be told apart, so they count with the first job that is still the actor's.
+local function settle_each(run)
+  local timings = run.timings
+  for place, id in ipairs(run.ids) do
+    local output, value, logs = run.outputs[place], run.values[place], run.logs[place] or nil
+    if settle({ id = id, token = run.token, output = output, value = value, logs = logs, timings = timings }) then
+      timings = {}
     end
   end
-  Timings.save(circle)
+end
+
+-- Each report is one job's outcome, or a run of them (see express.lua).
+function Results.take(circle, reports, held_key)
+  for _, report in ipairs(reports) do
+    if not report.ids then
+      settle(report)
+    elseif not Express.finish(circle, report, held_key) then
+      settle_each(report)
+    end
+  end
 end
 
 return Results

@@ -34,6 +34,20 @@ local function later(name, key, first, second)
   return command
 end
 
+-- As `later`, for a list of at most MAX_ARGUMENTS.
+local function later_all(name, key, list)
+  local command = gathered[key]
+  local size = command and command[1] == name and #command
+  if not size or size > MAX_ARGUMENTS then
+    flush(key)
+    command = { name, key, unpack(list) }
+    gathered[key] = command
+  else
+    for place = 1, #list do command[size + place] = list[place] end
+  end
+  return command
+end
+
 local function call(name, key, ...)
   if gathered[key] then flush(key) end
   return redis.call(name, key, ...)
@@ -50,6 +64,14 @@ local function to_map(pairs_list)
   local map = {}
   for i = 1, #pairs_list, 2 do map[pairs_list[i]] = pairs_list[i + 1] end
   return map
+end
+
+local function to_pairs(map)
+  local pairs_list, size = {}, 0
+  for key, value in pairs(map) do
+    pairs_list[size + 1], pairs_list[size + 2], size = key, value, size + 2
+  end
+  return pairs_list
 end
 
 -- Gives nil unless the text is a JSON object or array.
