@@ -41,15 +41,15 @@ export class ClaimLoop implements CrewHost {
   readonly #ended: Promise<void>;
   #unreported: Ended[] = [];
   #lastWords: Progress[] = [];
-  /** Store reads that wait for earlier jobs' writes: those not yet sent, and those under way. */
-  #afterNext: (() => void)[] = [];
-  #afterCurrent?: (() => void)[];
+  /** Store reads that wait for earlier jobs' writes to be sent. */
+  #readers: (() => void)[] = [];
+  /** What is under way to Redis. */
+  #sent?: Report;
   #state: "serving" | "draining" | "closed" = "serving";
   #wanted = true;
   #resume?: () => void;
   /** There has been word of new work since the last exchange began. */
   #heardOfWork = false;
-  #isExchanging = false;
   #sortingRounds = 0;
   #thoroughAt = 0;
   #leaseMs = 0;
@@ -83,7 +83,7 @@ export class ClaimLoop implements CrewHost {
     if (this.#state === "serving") this.#state = "draining";
     this.#crew.returnUnstarted();
     this.#want();
-    if (this.#isEmpty() && !this.#afterCurrent) return this.abandon();
+    if (this.#isEmpty() && !this.#sent?.ended.length) return this.abandon();
     await this.#ended;
     await this.abandon();
   }
@@ -115,10 +115,9 @@ export class ClaimLoop implements CrewHost {
     this.#want();
   }
 
-  /** A job must see what the jobs before it wrote, so their outcomes go first. */
+  /** A job must see what the jobs before it wrote, so their outcomes go first on the connection. */
   async readStore(read: StoreRead): Promise<StoreValues | StoreListing> {
-    const writing = this.#unreported.some(hasWrites) ? this.#afterNext : this.#afterCurrent;
-    if (writing) await new Promise<void>((resolve) => writing.push(resolve));
+    if (this.#unreported.some(hasWrites)) await new Promise<void>((resolve) => this.#readers.push(resolve));
     return this.#options.queue.readStore(read);
   }
 
@@ -132,7 +131,7 @@ export class ClaimLoop implements CrewHost {
   }
 
   #workMayWait(): void {
-    if (this.#isExchanging) this.#heardOfWork = true;
+    if (this.#sent) this.#heardOfWork = true;
     else if (this.#crew.room().room > 0) this.#want();
     else this.#alarm.set(WAKE_DELAY_WHEN_BUSY_MS);
   }
@@ -170,29 +169,22 @@ export class ClaimLoop implements CrewHost {
   async #exchange(): Promise<void> {
     this.#wanted = false;
     this.#heardOfWork = false;
-    this.#isExchanging = true;
     this.#alarm.clear();
     const report = this.#report();
     report.received = this.#deliveries.beginExchange();
-    const readers = this.#afterNext.splice(0);
-    if (report.ended.length > 0) this.#afterCurrent = readers;
-    try {
-      const orders = await this.#options.queue.exchange(report);
-      this.#afterCurrent = undefined;
-      this.#lastError = undefined;
-      for (const resume of readers) resume();
-      await this.#obey(orders);
-    } catch (error) {
-      this.#unreported.unshift(...report.ended);
-      this.#afterNext.unshift(...readers);
-      this.#afterCurrent = undefined;
-      await this.#recover(error);
-    }
-    this.#isExchanging = false;
+    this.#sent = report;
+    const reply = this.#options.queue.exchange(report);
+    for (const resume of this.#readers.splice(0)) resume();
+    await reply.then(
+      (orders) => this.#obey(orders),
+      (error) => this.#recover(error, report),
+    );
+    this.#sent = undefined;
     if (this.#heardOfWork) this.#workMayWait();
   }
 
-  async #recover(error: unknown): Promise<void> {
+  async #recover(error: unknown, { ended }: Report): Promise<void> {
+    this.#unreported.unshift(...ended);
     if (this.#state === "closed") return;
     if (this.#state === "draining" && this.#held.size === 0) {
       this.#options.logger?.warn(`${messageOf(error)} The jobs that could not be reported will run again.`);
@@ -208,6 +200,7 @@ export class ClaimLoop implements CrewHost {
   async #obey(orders: Orders): Promise<void> {
     const { queue, config } = this.#options;
     if (this.#state === "closed") return;
+    this.#lastError = undefined;
     for (const id of orders.lost) this.#giveUp(id);
     this.#leaseMs = orders.settings.lease * 1000;
     if (!(await this.#deliveries.endExchange(orders))) this.#wanted = true;

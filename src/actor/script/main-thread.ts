@@ -4,10 +4,12 @@ import { RhaiError } from "../../rhai/errors.js";
 import { SLOT, type StoreAnswer, type ThreadData, type ThreadMessage } from "../threads/thread-protocol.js";
 
 const WAIT_SLICE_MS = 20;
+const LONGEST_HOLD_MS = 10;
 
 /** The main thread, as a script thread sees it. Outcomes are gathered, since a message costs as much as a small job. */
 export class MainThread {
   #outcomes: Outcome[] = [];
+  #gatheringSince = 0;
   #reads = 0;
 
   constructor(
@@ -24,26 +26,28 @@ export class MainThread {
 
   /** Asked while a job takes its time, which is also when the jobs before it must stop waiting for it. */
   wantsStop(): boolean {
-    this.flush();
+    if (performance.now() - this.#gatheringSince > LONGEST_HOLD_MS) this.flush();
     return Atomics.load(this.data.shared, SLOT.stop) !== 0;
   }
 
   report(outcome: Outcome): void {
-    this.#outcomes.push(outcome);
+    if (this.#outcomes.push(outcome) === 1) this.#gatheringSince = performance.now();
   }
 
   flush(): void {
-    if (this.#outcomes.length > 0) this.#send({});
+    if (this.#outcomes.length > 0) this.#send();
   }
 
   print(jobId: string, line: string): void {
-    this.#send({ print: { jobId, line } });
+    this.#send({ jobId, line });
   }
 
   /** Blocks until the answer comes, or `checkpoint` throws. */
   read(request: StoreRead, checkpoint: () => void): StoreValues | StoreListing {
+    // Only a listing needs the earlier jobs of the batch to commit first. Their values are among the recent ones.
+    if (!("keys" in request)) this.flush();
     this.#reads = (this.#reads + 1) | 0;
-    this.#send({ read: { number: this.#reads, request } });
+    this.port.postMessage({ outcomes: [], read: { number: this.#reads, request } } satisfies ThreadMessage);
     for (;;) {
       const seen = Atomics.load(this.data.shared, SLOT.answered);
       const answer = receiveMessageOnPort(this.data.answers)?.message as StoreAnswer | undefined;
@@ -56,8 +60,8 @@ export class MainThread {
     }
   }
 
-  #send(message: Omit<ThreadMessage, "outcomes">): void {
-    this.port.postMessage({ ...message, outcomes: this.#outcomes } satisfies ThreadMessage);
+  #send(print?: ThreadMessage["print"]): void {
+    this.port.postMessage({ outcomes: this.#outcomes, print } satisfies ThreadMessage);
     this.#outcomes = [];
   }
 }

@@ -30,7 +30,7 @@ export interface Batch {
   jobs: ClaimedJob[];
 }
 
-/** Anything that a thread says also carries the outcomes that it has gathered. */
+/** A printed line comes with the outcomes before it, so that it is known to be the running job's. */
 export interface ThreadMessage {
   outcomes: Outcome[];
   print?: { jobId: string; line: string };
