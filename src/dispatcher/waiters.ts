@@ -20,8 +20,10 @@ export interface Waiter {
   readonly since: number;
   /** When to ask Redis about the job. Never, until it is known to be there. */
   askAt: number;
-  /** When an actor was last known to serve the job's circle. */
-  servedAt: number;
+  /** When Redis last answered about the job. */
+  answeredAt: number;
+  /** When the job's circle was found to have no actor, if that still holds. */
+  unservedAt?: number;
 }
 
 interface Collected {
@@ -63,7 +65,7 @@ export class Waiters {
       };
     });
     const now = performance.now();
-    const waiter: Waiter = { id, result, settle, since: now, servedAt: now, askAt: Number.POSITIVE_INFINITY };
+    const waiter: Waiter = { id, result, settle, since: now, answeredAt: now, askAt: Number.POSITIVE_INFINITY };
     this.#byId.set(id, this.#byId.get(id)?.concat(waiter) ?? [waiter]);
     return waiter;
   }
@@ -144,7 +146,7 @@ export class Waiters {
     try {
       reply = await this.links.scripts.run("collect", { watcher: this.watcher, ids: waiters.map(({ id }) => id) });
     } catch (error) {
-      for (const waiter of waiters) if (hasWaited(waiter, OUTAGE_SECONDS)) waiter.settle(error as Error);
+      for (const waiter of waiters) if (hasPassed(OUTAGE_SECONDS, waiter.answeredAt)) waiter.settle(error as Error);
       return;
     }
     for (const outcome of listOf(reply.ended)) this.#settle(outcome.id as string, toResult(outcome));
@@ -154,13 +156,16 @@ export class Waiters {
     for (const waiter of waiters) {
       const timeout = Object.hasOwn(reply.unserved, waiter.id) ? reply.unserved[waiter.id] : undefined;
       if (timeout !== undefined || Object.hasOwn(reply.foreign, waiter.id)) this.expect(waiter, false);
-      if (timeout === undefined) waiter.servedAt = performance.now();
-      else if (hasWaited(waiter, timeout)) waiter.settle(noActor(waiter.id, timeout));
+      waiter.answeredAt = performance.now();
+      // Time in which we could not look does not count: after a sleep or an outage, leases are about to be renewed.
+      waiter.unservedAt = timeout === undefined ? undefined : (waiter.unservedAt ?? waiter.answeredAt);
+      if (timeout !== undefined && hasPassed(timeout, waiter.unservedAt)) waiter.settle(noActor(waiter.id, timeout));
     }
   }
 }
 
-const hasWaited = (waiter: Waiter, seconds: number): boolean => performance.now() - waiter.servedAt > seconds * 1000;
+const hasPassed = (seconds: number, since = Number.POSITIVE_INFINITY): boolean =>
+  performance.now() - since > seconds * 1000;
 
 const noActor = (id: string, seconds: number): UnavailableError =>
   new UnavailableError(`Timed out: no actor took job ${id} within ${seconds} s. It is still queued.`);

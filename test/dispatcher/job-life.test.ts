@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { latch } from "../../src/base/waiting.js";
 import { Dispatcher, InvalidJobError, JobNotFoundError, JobStateError, UnavailableError } from "../../src/index.js";
 import { newCircle, shareRedis, times } from "../support/queue.js";
@@ -52,6 +52,18 @@ describe("the library", () => {
     const circle = await newCircle(bench);
     await expect(circle.run("1", { timeout: 0.05 })).rejects.toThrow(/no actor took job/);
     expect((await circle.stats()).pending).toBe(1);
+  });
+
+  test("does not count a time asleep as a time without an actor", async () => {
+    const circle = await newCircle(bench);
+    const id = await circle.submit("1", { timeout: 600 });
+    const waiting = bench.jobs.wait(id);
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + 3_600_000);
+    onTestFinished(() => clock.mockRestore());
+    await expect.poll(() => bench.raw.hexists(`hero:job:${id}`, "watchers")).toBe(1);
+    await circle.serve(() => "awake");
+    expect((await waiting).output).toBe("awake");
   });
 
   test("stops waiting on a signal", async () => {
