@@ -1,7 +1,7 @@
 import { Redis, type RedisOptions } from "ioredis";
-import { messageOf } from "../base/errors.js";
 import { readText } from "../base/read-text.js";
 import { parseRedisUrl, type RedisAddress, redactRedisUrl } from "../config/redis-url.js";
+import { describeFailure } from "./connection-failure.js";
 import { UnavailableError } from "./errors.js";
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -26,10 +26,11 @@ export interface ConnectOptions {
  */
 export const connectRedis = async (url: string, { logger, silenceMs }: ConnectOptions = {}): Promise<Redis> => {
   const shown = redactRedisUrl(url);
+  const address = parseRedisUrl(url);
   let established = false;
   const delay = (attempt: number): number => Math.min(attempt * 25, LONGEST_RECONNECT_DELAY_MS);
   const redis = new Redis({
-    ...addressOptions(parseRedisUrl(url)),
+    ...addressOptions(address),
     lazyConnect: true,
     disableClientInfo: true,
     maintNotifications: "disabled",
@@ -54,7 +55,8 @@ export const connectRedis = async (url: string, { logger, silenceMs }: ConnectOp
     if (cause && redis.options.db) await redis.select(redis.options.db);
   } catch (error) {
     redis.disconnect();
-    throw new UnavailableError(`Cannot use Redis at ${shown}: ${describe(cause ?? error)}`, { cause: cause ?? error });
+    cause ??= error;
+    throw new UnavailableError(`Cannot use Redis at ${shown}: ${describeFailure(cause, address)}`, { cause });
   }
   established = true;
   if (logger) logOutages(redis, shown, logger);
@@ -78,12 +80,6 @@ const addressOptions = (address: RedisAddress): RedisOptions => {
     sentinelCommandTimeout: CONNECT_TIMEOUT_MS / 5,
     failoverDetector: true,
   };
-};
-
-const describe = (error: unknown): string => {
-  // A name with several addresses fails with one error for each.
-  const message = messageOf(error instanceof AggregateError ? error.errors[0] : error);
-  return /NOAUTH/.test(message) ? "it needs a password, as in redis://:PASSWORD@host." : message;
 };
 
 const logOutages = (redis: Redis, shown: string, logger: Log): void => {
