@@ -106,6 +106,30 @@ describe("the connection", () => {
     expect(await circle.stats()).toMatchObject({ pending: 0, in_flight: 0, counters: { submitted: 6, finished: 6 } });
   });
 
+  test("may lose deliveries while quick and slow jobs flow, and each still runs once, in its order", async () => {
+    const random = seededRandom(7);
+    const circle = await newCircle(bench, { lease: 600 });
+    const proxy = await startProxy(bench.server.port);
+    const actor = await actorForTest({ ...circle, redisUrl: proxy.url });
+    const waves: Promise<unknown>[] = [];
+    let sent = 0;
+    const next = () =>
+      circle.run(`print("#${sent++}"); ${random() < 0.01 ? "sleep(0.03)" : ""}`, random() < 0.02 ? { cost: 1 } : {});
+    for (let wave = 0; wave < 120; wave++) {
+      if (wave % 10 === 5) proxy.cutReplyWith(wave % 20 === 5 ? '"scripts"' : '"lost"');
+      waves.push(Promise.all(times(1 + Math.floor(random() * 20), next)));
+      await waves.at(-2);
+    }
+    await Promise.all(waves);
+
+    const printed = () => Array.from(actor.log().matchAll(/#(\d+)/g), ([, n]) => Number(n));
+    await expect.poll(() => printed().at(-1)).toBe(sent - 1);
+    expect(printed()).toEqual(times(sent, (n) => n));
+    expect(proxy.cuts()).toBeGreaterThan(0);
+    const { pending, in_flight, counters, run_time } = await circle.stats();
+    expect([pending, in_flight, counters.finished, run_time.count]).toEqual([0, 0, sent, sent]);
+  });
+
   test("may die silently", async () => {
     const { proxy, increment } = await throughProxy();
     await increment();

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
+import type { Actor } from "../../src/actor/function-crew.js";
 import { latch } from "../../src/base/waiting.js";
 import type { JobSpec } from "../../src/dispatcher/types.js";
 import { newCircle, shareRedis, times } from "../support/queue.js";
@@ -7,7 +8,7 @@ const bench = shareRedis();
 const VARYING = ["id", "worker_id", "ticket", "token", "actor", "created_at", "updated_at", "cost"];
 
 /** What one job shows its actor and leaves in Redis, less what differs from run to run. */
-const traceOf = async (fields: Partial<JobSpec>) => {
+const traceOf = async (actors: number, fields: Partial<JobSpec>) => {
   const circle = await newCircle(bench);
   const steady = (job: object) =>
     Object.entries(job)
@@ -16,12 +17,13 @@ const traceOf = async (fields: Partial<JobSpec>) => {
       .sort();
   let slips = 0;
   let seen: unknown;
-  await circle.serve(async (job, { log }) => {
+  const observe: Actor["processJob"] = async (job, { log }) => {
     log("a line");
     slips = await bench.raw.hlen(`hero:slips:${circle.id}`);
     seen = [steady(job), steady(await bench.raw.hgetall(`hero:job:${job.id}`))];
     return [1];
-  });
+  };
+  await Promise.all(times(actors, () => circle.serve(observe)));
   const { job_id, ...result } = await circle.run('"a\nscript"', { caller_id: "a b", input: "{}", ...fields });
   const { counters, pending, in_flight, run_time } = await circle.stats();
   const trace = {
@@ -37,10 +39,34 @@ const traceOf = async (fields: Partial<JobSpec>) => {
   return { slips, trace };
 };
 
-test("a job with a slip leaves the same behind as one without", async () => {
-  const [express, usual] = [await traceOf({}), await traceOf({ cost: 1 })];
+test.each([
+  ["handed to a lone actor", 1],
+  ["claimed by one of two", 2],
+])("a job with a slip, %s, leaves the same behind as one without", async (_, actors) => {
+  const [express, usual] = [await traceOf(actors, {}), await traceOf(actors, { cost: 1 })];
   expect([express.slips, usual.slips]).toEqual([1, 0]);
   expect(express.trace).toEqual(usual.trace);
+});
+
+test("jobs submitted together keep their own fields, and those that fail spoil nothing for the rest", async () => {
+  const circle = await newCircle(bench);
+  const all = latch();
+  let begun = 0;
+  await circle.serve(
+    async ({ script, caller_id, input }) => {
+      if (++begun === 12) all.open();
+      await all.promise;
+      if (script === "job\n5") throw new Error("five");
+      return `${script} ${caller_id} ${input}`;
+    },
+    { concurrency: 12 },
+  );
+  const fieldsOf = (n: number) => ({ caller_id: n < 8 ? "alice" : "bob", input: n % 4 === 3 ? "7" : undefined });
+  const outputs = await Promise.all(times(12, (n) => circle.output(`job\n${n}`, fieldsOf(n)).catch(String)));
+  const expected = times(12, (n) => `job\n${n} ${fieldsOf(n).caller_id} ${fieldsOf(n).input}`);
+  expect(outputs).toEqual(expected.with(5, "JobFailedError: five"));
+  expect((await bench.jobs.list(circle.id, { caller: "bob", status: "finished" })).jobs).toHaveLength(4);
+  expect(await circle.stats()).toMatchObject({ counters: { finished: 11, failed: 1 }, queue_time: { count: 12 } });
 });
 
 test("a job that is depended on, or deleted behind our back, is not finished from its slip", async () => {
@@ -76,4 +102,16 @@ test("a job handed to an idle actor runs once, also when the actor is asking for
   expect(ran).toEqual(scripts);
   expect(handed.length).toBeGreaterThan(0);
   expect(await circle.stats()).toMatchObject({ pending: 0, in_flight: 0, counters: { finished: 200 } });
+});
+
+test("a large limit of retained jobs is never passed, and is undercut by a five-hundredth at most", async () => {
+  const circle = await newCircle(bench, { max_retained: 1000 });
+  await circle.serve(() => 1, { concurrency: 100 });
+  await Promise.all(times(1000, () => circle.run("")));
+  const counts: number[] = [];
+  for (let more = 0; more < 4; more++) {
+    counts.push(await bench.raw.zcard(`hero:index:${circle.id}`));
+    await circle.run("");
+  }
+  expect(counts).toEqual([1000, 998, 999, 1000]);
 });

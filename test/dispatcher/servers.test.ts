@@ -78,6 +78,8 @@ describe("jobs run", () => {
     const url = `rediss://127.0.0.1:${port}`;
     expect(await (await serve(`${url}?ca=${cert}&cert=${cert}&key=${key}`)).echo("hi")).toBe("hi");
     await expect(Jobs.connect(url)).rejects.toThrow(/self.signed/);
+    await expect(Jobs.connect(`${url}?ca=${cert}`)).rejects.toThrow(/needs a client certificate/);
+    await expect(Jobs.connect(`redis://127.0.0.1:${port}`)).rejects.toThrow(/use rediss:/);
   });
 
   test("through a Sentinel failover under load", async () => {
@@ -89,7 +91,7 @@ describe("jobs run", () => {
     await expect(Jobs.connect(replica.url)).rejects.toThrow(/is a replica/);
     const sentinel = await startSentinel(master.port);
     await expect(Jobs.connect(`redis://127.0.0.1:${sentinel}`)).rejects.toThrow(/is a Sentinel/);
-    await expect(Jobs.connect(`redis+sentinel://127.0.0.1:${sentinel}/typo`)).rejects.toThrow(/Cannot use Redis/);
+    await expect(Jobs.connect(`redis+sentinel://127.0.0.1:${sentinel}/typo`)).rejects.toThrow(/know no master "typo"/);
 
     const { jobs, echo } = await serve(`redis+sentinel://127.0.0.1:${sentinel}/main`);
     const outcomes: string[] = [];
@@ -107,6 +109,11 @@ describe("jobs run", () => {
     const lost = outcomes.filter((outcome) => outcome !== "ok");
     expect(lost).toEqual(lost.slice(0, 8).map(() => "JobNotFoundError"));
     await expect.poll(() => jobs.stats("circle")).toMatchObject({ pending: 0, in_flight: 0 });
+
+    const admin = await connectRedis(`redis://127.0.0.1:${sentinel}`);
+    onTestFinished(() => admin.disconnect());
+    await admin.acl("SETUSER", "default", ">secret");
+    await expect(Jobs.connect(`redis+sentinel://127.0.0.1:${sentinel}/main`)).rejects.toThrow(/sentinel_password/);
   });
 });
 
@@ -178,6 +185,16 @@ test("a server that is out of memory refuses new jobs, and the queued ones still
   const { id } = await jobs.submit(job("queued"));
   await jobs.redis.config("SET", "maxmemory", "1");
   await expect(jobs.submit(job("refused"))).rejects.toThrow(/Redis refused: .*OOM/);
-  await serve(url);
-  expect((await jobs.wait(id)).output).toBe("queued");
+  const ran: string[] = [];
+  const actor = await serveActor(
+    { processJob: ({ script }) => ran.push(script) },
+    { redisUrl: url, workerId: "circle" },
+  );
+  onTestFinished(() => actor.close());
+  await jobs.wait(id);
+
+  await expect(jobs.submit(job("refused, with the actor idle"))).rejects.toThrow(/Redis refused: .*OOM/);
+  await jobs.redis.config("SET", "maxmemory", "0");
+  await jobs.run(job("later"));
+  expect(ran).toEqual(["queued", "later"]);
 });

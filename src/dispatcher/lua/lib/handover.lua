@@ -14,6 +14,8 @@ function Handover.give(circle, run, is_lone)
   -- Only for a circle's one actor: jobs must not wait for a dead one while another is idle.
   if not room or room < 0 or Circle.actor_count(circle) ~= 1 then return end
 
+  -- A full Redis refuses a script at its first write, which must therefore come before the actor hears anything.
+  call('HSET', circle.state_key, 'offer', circle.offer)
   local token = Circle.next_ticket(circle)
   local message = after .. ' ' .. token .. '\n' .. cjson.encode(run)
   local is_heard = (try_call('PUBLISH', 'hero:wake:' .. circle.id, message) or 0) > 0
