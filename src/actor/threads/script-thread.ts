@@ -1,6 +1,7 @@
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import { errnoOf, messageOf } from "../../base/errors.js";
 import { packagePath } from "../../base/package-path.js";
+import { heapLimits } from "../../base/thread-heap.js";
 import type { ClaimedJob, Outcome, RunResult } from "../../dispatcher/work.js";
 import { type CrewHost, failure } from "../crew.js";
 import {
@@ -44,7 +45,7 @@ export class ScriptThread {
       workerData: { ...setup, shared: this.#shared, answers: port2 } satisfies ThreadData,
       transferList: [port2],
       resourceLimits: {
-        maxOldGenerationSizeMb: Math.ceil(memory_mb * HEAP_PER_LIMIT) + HEAP_FOR_ENGINE_MB,
+        ...heapLimits(Math.ceil(memory_mb * HEAP_PER_LIMIT) + HEAP_FOR_ENGINE_MB),
         stackSizeMb: STACK_MB,
       },
     });

@@ -1,5 +1,6 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { packagePath } from "../../base/package-path.js";
+import { heapLimits } from "../../base/thread-heap.js";
 import { fatal } from "../fault.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import type { Meter } from "../meter.js";
@@ -84,7 +85,7 @@ export class Bridge {
       workerData,
       transferList: [port2],
       stdout: quiet,
-      resourceLimits: { maxOldGenerationSizeMb: memoryMb + HEAP_FOR_NODE_MB },
+      resourceLimits: heapLimits(memoryMb + HEAP_FOR_NODE_MB),
     });
     const thread = { worker, port: port1, flag: workerData.flag };
     // A crash is reported by the call that it interrupts.
