@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InvalidJobError, QueueFullError, REPLAY_MESSAGE } from "./errors.js";
+import { joinRun, type NewRun, startRun, suitsSlip } from "./express.js";
 import type { ScriptRunner } from "./script-runner.js";
-import { joinRun, type NewRun, startRun, suitsSlip } from "./slips.js";
 import type { Receipt, StoredJob } from "./types.js";
 
 const MAX_BATCH_JOBS = 256;

@@ -1,9 +1,9 @@
 import { tryParseJson } from "../base/json.js";
 import { JobNotFoundError, UnavailableError } from "./errors.js";
+import { type RunOutputs, splitOutputs } from "./express.js";
 import type { Links } from "./links.js";
 import { toResult } from "./records.js";
 import { closedError, listOf } from "./script-runner.js";
-import { type RunOutputs, splitOutputs } from "./slips.js";
 import type { JobResult, StoredJob } from "./types.js";
 
 const SHORTEST_PAUSE_MS = 10;

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { tryParseJson } from "../base/json.js";
 import type { Log } from "./connection.js";
+import { type Ended, gatherOutcomes, type NewRun, readClaims, readHandedRun } from "./express.js";
 import { workQueueKey } from "./keys.js";
 import { closeLinks, type Links, openLinks } from "./links.js";
 import { listOf } from "./script-runner.js";
 import { encodeSettings, type QueueConfig } from "./settings.js";
-import { type Ended, gatherOutcomes, type NewRun, readClaims, readHandedRun } from "./slips.js";
 import type { ActorInfo } from "./stats.js";
 import type { ClaimedJob, Progress, Room, StoreListing, StoreRead, StoreValues } from "./work.js";
 
@@ -103,7 +103,7 @@ export class WorkQueue {
 
   /** Only one may be under way at a time, since each says all that the actor holds. */
   async exchange(report: Report): Promise<Orders> {
-    // V8 makes a new hidden class for every spread that is followed by more fields, which costs as much as a job.
+    // Not a spread: with more fields after it, V8 makes new hidden classes on every call.
     const request = Object.assign({}, this.#identity, report, { ended: gatherOutcomes(report.ended) });
     const [reply, ...claims] = await this.#links.scripts.call<string[]>("exchange", request);
     const orders: Orders = JSON.parse(reply as string);

@@ -19,7 +19,7 @@ const traceOf = async (actors: number, fields: Partial<JobSpec>) => {
   let seen: unknown;
   const observe: Actor["processJob"] = async (job, { log }) => {
     log("a line");
-    slips = await bench.raw.hlen(`hero:slips:${circle.id}`);
+    slips = await bench.raw.hlen(`hero:express:${circle.id}`);
     seen = [steady(job), steady(await bench.raw.hgetall(`hero:job:${job.id}`))];
     return [1];
   };
@@ -69,6 +69,15 @@ test("jobs submitted together keep their own fields, and those that fail spoil n
   expect(await circle.stats()).toMatchObject({ counters: { finished: 11, failed: 1 }, queue_time: { count: 12 } });
 });
 
+test("jobs that reach an idle actor together start by priority", async () => {
+  const circle = await newCircle(bench);
+  const ran: string[] = [];
+  await circle.serve(({ script }) => ran.push(script));
+  await circle.run("first");
+  await Promise.all((["low", "high"] as const).map((priority) => circle.run(priority, { priority })));
+  expect(ran).toEqual(["first", "high", "low"]);
+});
+
 test("a job that is depended on, or deleted behind our back, is not finished from its slip", async () => {
   const circle = await newCircle(bench);
   const first = latch();
@@ -80,7 +89,7 @@ test("a job that is depended on, or deleted behind our back, is not finished fro
   first.open();
   await bench.jobs.wait(child);
   expect(ran).toEqual(["parent", "child"]);
-  expect(await bench.raw.exists(`hero:slips:${circle.id}`)).toBe(0);
+  expect(await bench.raw.exists(`hero:express:${circle.id}`)).toBe(0);
   expect((await circle.stats()).pending).toBe(0);
 });
 

@@ -45,16 +45,14 @@ local held, lost, held_count = to_map(call('HGETALL', key)), {}, 0
 for id, token in pairs(request.holding) do
   if held[id] == token then held_count = held_count + 1 else table.insert(lost, id) end
 end
-local room, after = request.room, '0'
+local room, after = request.room, 0
 for id, token in pairs(held) do
   if request.holding[id] ~= token then
-    if request.received and tonumber(token) > request.received then
+    if tonumber(token) > (request.received or math.huge) then
       -- It was handed over, and is still on its way.
-      held_count, room = held_count + 1, math.max(room - 1, 0)
-      if token ~= after and tonumber(token) > tonumber(after) then after = token end
+      held_count, room, after = held_count + 1, math.max(room - 1, 0), math.max(after, token)
     else
-      local job = Leases.job_of(id, token)
-      if job then Leases.hand_back(job) else later('HDEL', key, id) end
+      Leases.give_back(circle, key, id, token)
     end
   end
 end
@@ -86,7 +84,7 @@ local timer = math.min(soonest(circle.timers_key), request.thorough and soonest(
 local settings = circle.settings
 local reply = commit({
   token = lease.token,
-  after = after,
+  after = digits(after),
   lost = lost,
   again = again,
   timer_ms = timer < math.huge and math.max(math.ceil((timer - NOW) / 1000), 0) or nil,

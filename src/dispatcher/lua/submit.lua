@@ -1,5 +1,5 @@
 -- Stores new jobs and, unless `hold` is set, starts them. Sending it twice changes nothing.
--- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? } or a run (slips.ts)] }
+-- request: { watcher, entries: [{ job, fresh?, hold?, stored?, watch?, receipt?, last_try? } or a run (express.ts)] }
 -- reply:   for each job 'new', 'heard' (new, and an actor of ours listens), 'duplicate', 'taken', 'replay',
 --          or { full, wait? }
 
@@ -67,7 +67,7 @@ local function submit_run(run)
   for place, id in ipairs(run.ids) do keys[place] = 'hero:job:' .. id end
   -- Its ids are fresh, so they exist only if this very call is being resent.
   local is_new = redis.call('EXISTS', unpack(keys)) == 0
-  local is_stored = is_new and Express.submit(run, keys, #request.entries + #keys == 2)
+  local is_stored = is_new and Express.submit(run, keys)
   for place, id in ipairs(run.ids) do
     local job = not is_stored and to_map(to_pairs(run.shared))
     if job then job.id, job.script = id, run.scripts[place] end

@@ -20,7 +20,7 @@ function Circle.of(id)
     actors_key = 'hero:actors:' .. id,
     timers_key = 'hero:timers:' .. id,
     index_key = 'hero:index:' .. id,
-    slips_key = 'hero:slips:' .. id,
+    slips_key = 'hero:express:' .. id,
     ended_key = 'hero:ended:' .. id,
     configured = state[1] ~= false,
     settings = cjson.decode(state[1] or DEFAULTS),

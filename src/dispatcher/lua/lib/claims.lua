@@ -1,4 +1,4 @@
--- Leases an actor as many jobs as it has room for, and gives each in the form that slips.ts reads.
+-- Leases an actor as many jobs as it has room for, and gives each in the form that express.ts reads.
 
 local Claims = {}
 local MAX_CLAIM_BYTES = 8 * 1024 * 1024

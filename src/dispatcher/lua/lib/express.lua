@@ -1,5 +1,5 @@
 -- Most jobs are small and plain, succeed, and come many alike. Such a run is stored, claimed and finished as one, and
--- each of its jobs gets a slip (see slips.ts) that spares reading its hash. The hash stays the truth: loading it tears
+-- each of its jobs gets a slip (see express.ts) that spares reading its hash. The hash stays the truth: loading it tears
 -- up the slip, and the job goes the usual way from there. Both ways leave the same data behind.
 
 local Express = {}
@@ -23,7 +23,7 @@ local function enqueue(run, caller, tickets)
   Job.move(run.shared, 'lane')
 end
 
-local function lease(run, circle, actor, token)
+local function lease_all(run, circle, actor, token)
   local tokens = by_id(run.ids, function() return token end)
   later_all('HSET', Circle.held_key(circle, actor), tokens)
   -- Once its job is leased, a slip only has to be there.
@@ -33,20 +33,20 @@ local function lease(run, circle, actor, token)
 end
 
 -- Stores a run of new jobs and starts them, or says that they must go the usual way. `keys` are those of their hashes.
-function Express.submit(run, keys, is_lone)
+function Express.submit(run, keys)
   local shared, ids, scripts = run.shared, run.ids, run.scripts
   local caller = Job.caller(shared)
   local circle = caller.circle
   if Pending.reserve(caller, #ids) then return false end
   Job.complete(shared, circle)
   shared.watchers = run.watch and request.watcher
-  local actor, token = Handover.give(circle, run, is_lone)
+  local actor, token = Handover.give(circle, run)
   if not (actor or Circle.wake(circle)) then return false end
 
   local tickets = {}
   for place = 1, #ids do tickets[2 * place - 1], tickets[2 * place] = Circle.next_ticket(circle), ids[place] end
   Job.list(caller, tickets)
-  if actor then lease(run, circle, actor, token) else enqueue(run, caller, tickets) end
+  if actor then lease_all(run, circle, actor, token) else enqueue(run, caller, tickets) end
   local fields = to_pairs(shared)
   for place = 1, #ids do
     redis.call('HSET', keys[place],
@@ -80,11 +80,12 @@ function Express.finish(circle, run, held_key)
   later_all('HDEL', held_key, ids)
 
   local outputs, values, logs, now = run.outputs, run.values, run.logs, now_iso()
-  local reply, keys = { id = '', status = 'finished', output = '' }, {}
+  local reply = { status = 'finished' }
   for place = 1, #ids do
     local id, output = ids[place], outputs[place]
     local key, reply_key = 'hero:job:' .. id, 'hero:reply:' .. id
-    redis.call('HSET', key, 'stage', 'ended', 'status', 'finished', 'updated_at', now, 'output', output, 'value', values[place])
+    redis.call('HSET', key, 'stage', 'ended', 'status', 'finished', 'updated_at', now,
+      'output', output, 'value', values[place])
     if logs[place] then redis.call('HSET', key, 'logs', logs[place]) end
     reply.id, reply.output = id, output
     redis.pcall('RPUSH', reply_key, cjson.encode(reply))

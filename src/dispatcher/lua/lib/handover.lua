@@ -6,9 +6,16 @@ local Handover = {}
 -- Room for several jobs rests on how quick the last ones were, which soon says little.
 local BULK_OFFER_LIFE = SECOND / 4
 
+local entries = request.entries
+local is_lone = #entries == 1 and #entries[1].ids == 1
+
+-- Jobs that come together with others of another priority must be put in order by the lanes.
+local priority, is_mixed = (entries[1].shared or entries[1].job).priority, false
+for _, entry in ipairs(entries) do is_mixed = is_mixed or (entry.shared or entry.job).priority ~= priority end
+
 -- Sends a run of new jobs if the offer is good for them. Gives the actor that heard, and the token of their lease.
-function Handover.give(circle, run, is_lone)
-  if circle.offer == '' or circle.pending > 0 or circle.has_new_work then return end
+function Handover.give(circle, run)
+  if is_mixed or circle.offer == '' or circle.pending > 0 or circle.has_new_work then return end
   local after, room, actor = string.match(circle.offer, '^(%d+) (%d+) (.*)$')
   room = after and (NOW - after < BULK_OFFER_LIFE and room or 1) - #run.ids
   -- Only for a circle's one actor: jobs must not wait for a dead one while another is idle.

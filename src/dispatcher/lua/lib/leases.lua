@@ -27,6 +27,14 @@ function Leases.hand_back(job, delay)
   Queueing.put_back(job, delay)
 end
 
+-- For a job that its actor no longer lists, whose hash someone may have deleted.
+function Leases.give_back(circle, held_key, id, token)
+  local job = Leases.job_of(id, token)
+  if job then return Leases.hand_back(job) end
+  later('HDEL', held_key, id)
+  later('HDEL', circle.slips_key, id)
+end
+
 -- One more loss would end the job, so it runs alone: then the blame is certain.
 function Leases.is_suspect(job)
   return Job.number(job, 'losses') >= MAX_LOSSES - 1

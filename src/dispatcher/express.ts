@@ -32,6 +32,8 @@ interface FinishedRun extends RunOutputs {
   timings: Timings;
 }
 
+type TimedOutcome = Outcome & { timings: Timings };
+
 /** A job with how it went. */
 export interface Ended {
   job: ClaimedJob;
@@ -90,8 +92,8 @@ const readHash = (json: string, token: string): ClaimedJob => {
 };
 
 /** The outcomes in their order, with neighbours that can be finished together gathered into runs. */
-export const gatherOutcomes = (ended: Ended[]): object[] => {
-  const reports: object[] = [];
+export const gatherOutcomes = (ended: Ended[]): (TimedOutcome | FinishedRun)[] => {
+  const reports: (TimedOutcome | FinishedRun)[] = [];
   let run: FinishedRun | undefined;
   for (const { job, outcome } of ended) {
     const { id, token, output, value, logs, micros } = outcome;
