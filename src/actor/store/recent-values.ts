@@ -1,5 +1,3 @@
-import { createHash } from "node:crypto";
-
 /** A value as Redis has it, with the digest that a commit checks. No text means that there is no such key. */
 export interface StoredValue {
   digest: string;
@@ -11,10 +9,12 @@ export interface StoredValue {
  * a job that was told something untrue fails its check at commit, and runs again.
  */
 export class RecentValues {
-  readonly #values = new Map<string, StoredValue>();
+  readonly #values = new Map<string, Partial<StoredValue>>();
 
   get(context: string, key: string): StoredValue | undefined {
-    return this.#values.get(`${context}\n${key}`);
+    const value = this.#values.get(`${context}\n${key}`);
+    if (value) value.digest ??= digestOf(value.text);
+    return value as StoredValue | undefined;
   }
 
   noteRead(context: string, key: string, value: StoredValue): void {
@@ -22,13 +22,14 @@ export class RecentValues {
   }
 
   noteWrite(context: string, key: string, text: string | undefined): void {
-    this.noteRead(context, key, {
-      text,
-      digest: text === undefined ? "" : createHash("sha1").update(text).digest("hex"),
-    });
+    this.#values.set(`${context}\n${key}`, { text });
   }
 
   clear(): void {
     this.#values.clear();
   }
 }
+
+/** Most writes are not read again in their batch, so most threads need not load `crypto`. */
+const digestOf = (text: string | undefined): string =>
+  text === undefined ? "" : process.getBuiltinModule("node:crypto").createHash("sha1").update(text).digest("hex");

@@ -18,7 +18,9 @@ export const circles = async (redis) => {
     workerId: `02${"ab".repeat(32)}`,
   });
   const run = async () => assert.equal(await dispatcher.newJob().script("let x = 40; x + 2").awaitResponse(), "42");
-  return { name: "circles", worker, run, close: () => dispatcher.close() };
+  const increment = (key) =>
+    dispatcher.newJob().script("db::set(input, (db::get(input) ?? 0) + 1)").input(key).awaitResponse();
+  return { name: "circles", worker, run, increment, close: () => dispatcher.close() };
 };
 
 export const beeQueue = async (redis) => {
