@@ -5,6 +5,7 @@ import { CircleClient, Dispatcher, UnavailableError } from "circles-launcher";
 const CIRCLES = ["bank", "shop", "calm"];
 const LANES = 4;
 const PAUSE_MS = 10;
+const BURST = { waves: 4, jobs: 16, pauseMs: 1000 };
 const LOST_AFTER_MS = 120_000;
 const UNAVAILABLE = -32006;
 
@@ -47,6 +48,7 @@ export class Load {
         repeat(PAUSE_MS, (round) => this.#count(circle, `direct-${lane}`, direct, round)),
         repeat(PAUSE_MS, (round) => this.#count(circle, `played-${lane}`, played, round)),
       ]).flat(),
+      repeat(BURST.pauseMs, () => this.#burst(circle)),
       repeat(1000, (round) => this.#misbehave(circle, round)),
     ]);
     await Promise.all([...loops, repeat(100, () => this.#runWorkflow())]);
@@ -74,6 +76,20 @@ export class Load {
     this.#compare(circle, key, value, 1);
     const counters = this.#expected.get(circle);
     if (contends) counters.set("shared", (counters.get("shared") ?? 0) + 1);
+  }
+
+  /** Small jobs with no id of their own and no use of the store, which take the short cuts. Each must end once. */
+  async #burst(circle) {
+    const { publicKey } = this.#site.circle(circle);
+    const one = async (_, number) => {
+      const job = this.#dispatcher.newJob().workerId(publicKey).contextId(publicKey).script(`${number} + 1`);
+      const { job_id, value } = await this.#outcome(() => job.awaitResult(), []);
+      if (job_id === undefined) return;
+      if (value !== number + 1) this.tally.wrong++;
+      const replies = await this.#site.redis.llen(`hero:reply:${job_id}`).catch(() => 1);
+      if (replies !== 1) this.tally[replies > 1 ? "duplicated" : "lost"]++;
+    };
+    for (let wave = 0; wave < BURST.waves; wave++) await Promise.all(Array.from({ length: BURST.jobs }, one));
   }
 
   async #misbehave(circle, round) {
