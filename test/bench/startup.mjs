@@ -20,8 +20,11 @@ const PM2 = "pm2@7.0.4";
 const LAUNCHER = fileURLToPath(new URL("../../bin/launcher.js", import.meta.url));
 /** The sizes that have targets. Any other is measured once. */
 const COMPARED = [10, 50];
-/** V8 is still giving back the memory of the start for about a minute. */
-const IDLE = { settleSeconds: 70, measureSeconds: 15, judgedAt: 50 };
+/**
+ * V8 is still giving back the memory of the start for about a minute. Actors renew their leases in step, so the time
+ * measured holds a whole number of every timer's period.
+ */
+const IDLE = { settleSeconds: 70, measureSeconds: 60, judgedAt: 50 };
 
 // Node reads extra certificates at every start, which would pad both sides and flatter the ratios.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
