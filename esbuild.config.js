@@ -1,6 +1,7 @@
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { build } from "esbuild";
+import { execa } from "execa";
 import { precompile } from "./scripts/precompile.js";
 
 const common = {
@@ -74,10 +75,13 @@ const page = {
   loader: { ".html": "copy", ".svg": "copy", ".woff2": "file" },
 };
 
+/** The library's declarations. Checking the types is left to `npm run typecheck`. */
+const declare = () => execa({ preferLocal: true })`tsc --noCheck --noEmit false --emitDeclarationOnly`;
+
+await rm("dist", { recursive: true, force: true });
 const builds = [page, programs, library, assets];
-await Promise.all(builds.map(({ outdir }) => rm(outdir, { recursive: true, force: true })));
 const [{ metafile }, { outputFiles: chunks }] = await Promise.all(builds.map((options) => build(options)));
-await precompile(chunks, Object.keys(programs.entryPoints));
+await Promise.all([declare(), precompile(chunks, Object.keys(programs.entryPoints))]);
 
 /** The page's libraries are not installed with the package, so their licences travel with the page. */
 const bundled = new Set(

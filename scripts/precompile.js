@@ -1,7 +1,7 @@
 // Part of the build. Loading and compiling modules is half of what an actor costs to start, so the programs' chunks
 // become plain functions with V8's compiled code beside them, for bin/load.js to run.
 
-import { mkdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
@@ -10,7 +10,6 @@ import { cacheOf } from "../bin/load.js";
 
 /** Takes esbuild's output for the programs, and their names. */
 export const precompile = async (outputFiles, programs) => {
-  await rm("dist/chunks", { recursive: true, force: true });
   await Promise.all(["dist/bin", "dist/chunks"].map((folder) => mkdir(folder, { recursive: true })));
   await Promise.all([...outputFiles.map(writeChunk), ...programs.map(writeEntry)]);
   await writeFile("dist/bin/package.json", '{ "type": "commonjs" }\n');
