@@ -10,8 +10,10 @@ import { judge, median } from "./support/measure.mjs";
 const MINUTES = Number(process.argv[2] ?? 10);
 const SEED = Number(process.argv[3] ?? 1);
 const SAMPLES = 20;
+const SAMPLE_EVERY_MS = (MINUTES * 60_000) / SAMPLES;
+const FLAT = { atMost: 1.15 };
 
-const site = await startSite();
+const site = await startSite(SAMPLE_EVERY_MS);
 try {
   const signal = AbortSignal.timeout(MINUTES * 60_000);
   const load = new Load(site);
@@ -21,7 +23,7 @@ try {
   const watching = async () => {
     const began = Date.now();
     for (let sample = 1; sample <= SAMPLES; sample++) {
-      await sleep(Math.max(0, began + (sample * MINUTES * 60_000) / SAMPLES - Date.now()));
+      await sleep(Math.max(0, began + sample * SAMPLE_EVERY_MS - Date.now()));
       samples.push({ seconds: Math.round((Date.now() - began) / 1000), ...load.tally, ...(await site.memory()) });
       console.log(Object.entries(samples.at(-1)).flat().join(" "));
     }
@@ -35,10 +37,14 @@ try {
   judge("duplicated", load.tally.duplicated, { atMost: 0 });
   judge("wrong answers", load.tally.wrong, { atMost: 0 });
   // The first quarter is warm-up, in which heaps and the retained jobs reach their size.
-  const quarter = (index, key) =>
-    median(samples.slice((index * SAMPLES) / 4, ((index + 1) * SAMPLES) / 4).map((s) => s[key]));
-  for (const key of ["launcherMb", "actorMb", "redisMb"]) {
-    judge(`${key}, last quarter against the second`, quarter(3, key) / quarter(1, key), { atMost: 1.15 });
+  const quarters = (from, to, key) => samples.slice((from * SAMPLES) / 4, (to * SAMPLES) / 4).map((s) => s[key]);
+  for (const key of ["launcherLiveMb", "actorLiveMb", "scriptThreadLiveMb", "redisMb"]) {
+    judge(`${key}, last quarter against the second`, median(quarters(3, 4, key)) / median(quarters(1, 2, key)), FLAT);
+  }
+  // A process swings by a third as V8 resizes its heap, so its peaks are compared. They would show a leak outside it.
+  for (const key of ["launcherMb", "actorMb"]) {
+    const growth = Math.max(...quarters(2, 4, key)) / Math.max(...quarters(0, 2, key));
+    judge(`${key}, peak of the second half against the first`, growth, FLAT);
   }
 } finally {
   await site.stop();

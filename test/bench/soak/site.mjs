@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -9,9 +9,10 @@ import { Redis } from "ioredis";
 import { freePort, memoryMb, startProcess } from "../support/processes.mjs";
 
 const LAUNCHER = fileURLToPath(new URL("../../../bin/launcher.js", import.meta.url));
+const HEAP_PROBE = fileURLToPath(new URL("heap-probe.cjs", import.meta.url));
 
 /** A durable launcher of three circles. The actor of `calm` is never harmed, so that its memory tells of the whole run. */
-export const startSite = async () => {
+export const startSite = async (probeEveryMs) => {
   const folder = mkdtempSync(join(tmpdir(), "circles-soak-"));
   const config = join(folder, "circles.json");
   const circles = [];
@@ -24,7 +25,15 @@ export const startSite = async () => {
     writeFileSync(config, JSON.stringify({ defaults, circles: circles.map(({ entry }) => entry) }));
   writeConfig();
 
-  const launcher = await startProcess(process.execPath, [LAUNCHER, config, "--durable", "--json"], '"event":"ready"');
+  const launcher = await startProcess(process.execPath, [LAUNCHER, config, "--durable", "--json"], '"event":"ready"', {
+    NODE_OPTIONS: `--expose-gc --require ${JSON.stringify(HEAP_PROBE)}`,
+    SOAK_FOLDER: folder,
+    SOAK_PROBE_MS: `${probeEveryMs}`,
+  });
+  const liveMb = (pid, thread) => {
+    const file = join(folder, `heap-${pid}-${thread}`);
+    return existsSync(file) ? Number((readFileSync(file, "utf8") / 2 ** 20).toFixed(1)) : Number.NaN;
+  };
   const command = async (...words) =>
     (await promisify(execFile)(process.execPath, [LAUNCHER, ...words, "--config", config])).stdout;
   const status = async () => JSON.parse(await command("status", "--json"));
@@ -42,12 +51,18 @@ export const startSite = async () => {
     actorPids,
     writeConfig,
     circle: (name) => circles.find(({ entry }) => entry.name === name),
-    memory: async () => ({
-      launcherMb: Math.round(memoryMb(launcher.pid)),
-      actorMb: Math.round(memoryMb((await actorPids("calm"))[0])),
-      redisMb: Math.round((await redisInfo("used_memory")) / 2 ** 20),
-      redisKeys: await redis.dbsize(),
-    }),
+    memory: async () => {
+      const [actorPid] = await actorPids("calm");
+      return {
+        launcherMb: Math.round(memoryMb(launcher.pid)),
+        launcherLiveMb: liveMb(launcher.pid, "main"),
+        actorMb: Math.round(memoryMb(actorPid)),
+        actorLiveMb: liveMb(actorPid, "main"),
+        scriptThreadLiveMb: liveMb(actorPid, "script"),
+        redisMb: Math.round((await redisInfo("used_memory")) / 2 ** 20),
+        redisKeys: await redis.dbsize(),
+      };
+    },
     stop: async () => {
       redis.disconnect();
       await launcher.stop();

@@ -9,8 +9,8 @@ import { fileURLToPath } from "node:url";
 export const ACTOR = fileURLToPath(new URL("../../../bin/actor.js", import.meta.url));
 
 /** Starts a program and resolves once it has written `readyText`. It is killed if this process ends first. */
-export const startProcess = async (program, args, readyText) => {
-  const child = spawn(program, args);
+export const startProcess = async (program, args, readyText, variables = {}) => {
+  const child = spawn(program, args, { env: { ...process.env, ...variables } });
   const kill = () => child.kill("SIGKILL");
   process.on("exit", kill);
   const exited = once(child, "exit").finally(() => process.off("exit", kill));
