@@ -49,9 +49,13 @@ export const abortable = async <Value>(work: Promise<Value>, signal: AbortSignal
 export const deadlineIn = (milliseconds: number, force: AbortSignal): AbortSignal => {
   const deadline = new AbortController();
   setMaxListeners(0, deadline.signal, force);
-  const expire = (): void => deadline.abort();
+  const expire = (): void => {
+    // Not with the `signal` option: Node 20 can collect what would remove the listener.
+    force.removeEventListener("abort", expire);
+    deadline.abort();
+  };
   setTimeout(expire, milliseconds).unref();
-  force.addEventListener("abort", expire, { signal: deadline.signal });
+  force.addEventListener("abort", expire);
   if (force.aborted) expire();
   return deadline.signal;
 };
