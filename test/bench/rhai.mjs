@@ -74,9 +74,7 @@ const againstReference = () => {
     ],
   );
   if (!hasReference) {
-    console.log(
-      "No rhai-run on the PATH. The estimate scales recorded times by a yardstick, and is good to about a quarter.",
-    );
+    console.log("No rhai-run on the PATH. The estimate is rough: it scales recorded times by a yardstick.");
     console.log("The recorded engine had stand-ins for its small-string and thin-vector containers.");
   }
   if (mean < TARGETS.mean) miss(`a geometric mean of ${TARGETS.mean}`);

@@ -59,7 +59,7 @@ const startRedis = (program: string, { state, durable, reaper, logger }: Private
     save: "",
     appendonly: "yes",
     appendfsync: durable ? "always" : "everysec",
-    // A job names keys of 66 characters. At the default of 64, each would be a hash table and cost Redis a third more.
+    // A job names keys of 66 characters. At the default of 64, each would be a hash table and cost Redis more time.
     "hash-max-ziplist-value": "256",
   };
   const ready = latch();
