@@ -26,7 +26,8 @@ export const startProcess = async (program, args, readyText, variables = {}) => 
   });
   const stop = async () => {
     child.kill("SIGTERM");
-    await exited;
+    const [code] = await exited;
+    if (code) console.error(`${program} exited with ${code}. Its last output:\n${output}`);
   };
   return { pid: child.pid, stop };
 };
