@@ -30,6 +30,17 @@ export const stringifyExact = (value: unknown): string => {
   }
 };
 
+/** Whether a number in the text has 16 digits or more before any point. Digits in strings do not count. */
+export const hasLongNumber = (text: string): boolean => {
+  if (!MAYBE_LONG_INTEGER.test(text)) return false;
+  let isInString = false;
+  for (const [token] of text.matchAll(ESCAPE_QUOTE_OR_NUMBER)) {
+    if (token === '"') isInString = !isInString;
+    else if (!isInString && MAYBE_LONG_INTEGER.test(token)) return true;
+  }
+  return false;
+};
+
 export const holdsBigint = (value: unknown): boolean =>
   typeof value === "bigint" || (typeof value === "object" && value !== null && Object.values(value).some(holdsBigint));
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseExact, stringifyExact } from "../../src/base/exact-json.js";
+import { hasLongNumber, parseExact, stringifyExact } from "../../src/base/exact-json.js";
 
 test.each<[string, unknown]>([
   ["9007199254740993", 9007199254740993n],
@@ -13,4 +13,13 @@ test.each<[string, unknown]>([
 
 test("a long integer is no key", () => {
   expect(() => parseExact('{"a":1,9007199254740993:1}')).toThrow(SyntaxError);
+});
+
+test.each<[string, boolean]>([
+  ["-1234567890123456", true],
+  [String.raw`{"a\\":1234567890123456}`, true],
+  ["[123456789012345,0.12345678901234568]", false],
+  [String.raw`{"1234567890123456":"\",1234567890123456"}`, false],
+])("whether %s has a long number is %s", (text, expected) => {
+  expect(hasLongNumber(text)).toBe(expected);
 });

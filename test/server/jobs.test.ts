@@ -47,6 +47,11 @@ describe("play", () => {
     expect(json.result.value_json).toBe("[9007199254740993]");
   });
 
+  test("digits in a string are not taken for a long integer", async () => {
+    const ann = await newMember();
+    expect(await ann.play('["02e1823558113014106a", ",1823558113014106"]')).not.toHaveProperty("value_json");
+  });
+
   test("a 64-bit id or input is never rounded", async () => {
     const keys = generateKeyPair();
     const [ann, key] = [await connectAs(url, keys), await sessionOf(url, keys)];

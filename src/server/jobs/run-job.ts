@@ -1,3 +1,4 @@
+import { hasLongNumber } from "../../base/exact-json.js";
 import type { PlayResult } from "../../client/circle-client.js";
 import type { JobResult } from "../../dispatcher/types.js";
 import { RPC_CODE, RpcError } from "../../rpc/errors.js";
@@ -6,9 +7,6 @@ import type { CallContext } from "../port.js";
 import { type AdmitOptions, admitJob } from "./admit.js";
 import type { SubmittedJob } from "./document.js";
 import { toRpcError } from "./errors.js";
-
-/** Fifteen digits always fit a double. */
-const MAYBE_INEXACT = /(?<![\d.])\d{16}/;
 
 /** Runs a job as the caller and waits for it. Refusals and the job's failure are `RpcError`s. */
 export const runJob = async (context: CallContext, job: SubmittedJob, options?: AdmitOptions): Promise<JobResult> => {
@@ -26,7 +24,7 @@ export const runJob = async (context: CallContext, job: SubmittedJob, options?: 
 
 /** A result as the port sends it. 64-bit integers stay exact in `value`, and come as text too for JavaScript clients. */
 export const toPlayResult = ({ output, value, value_json, logs, job_id }: JobResult): PlayResult => {
-  if (!MAYBE_INEXACT.test(value_json)) return { output, value, logs, job_id };
+  if (!hasLongNumber(value_json)) return { output, value, logs, job_id };
   const rest = { output, value_json, logs, job_id };
   return Object.assign({ value, ...rest }, { [JSON_TEXT]: `{"value":${value_json},${JSON.stringify(rest).slice(1)}` });
 };
